@@ -29,6 +29,7 @@ ABLATIONS = {
     "no band": in_searches(band_rounds=0),
     "no fine level sets": in_searches(fine_sweeps=0),
     "no mountain climbing": in_searches(algorithm=NO_PROGRAM),
+    "no clusters": in_searches(cluster=0),
     "one try": in_searches(tries=1),
     "leaves by degree": replace(DEFAULT, leaf_rule=DEGREE),
 }

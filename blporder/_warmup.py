@@ -9,10 +9,15 @@ import scipy.sparse as sp
 import blporder
 from blporder import gallery
 from blporder._kernel import origins
+from blporder._scheduler import run_here
 from blporder.graph.convert import as_graph
+from blporder.graph.graph import Graph
 from blporder.graph.renumbering import renumber
 from blporder.ordering.kinds import mesh_depth
-from blporder.ordering.presets import PRESETS
+from blporder.ordering.presets import PRESETS, QUICK
+from blporder.separator.coarsening.clustering import cluster_size
+from blporder.separator.divided import clustered
+from blporder.separator.partition import UNIT_EDGES, WeightedGraph
 from blporder.symbolic.binning import bin_factor
 
 
@@ -28,7 +33,7 @@ def warm_up() -> Counter[str]:
         blporder.factorize(grid.astype(dtype))
     for matrix in gallery.kkt(5, 5), grid[np.roll(np.arange(100), 33)]:
         blporder.factorize(matrix, kind="lu")
-    mesh_depth(renumber(as_graph(grid))[0])  # Only a large matrix would reach these.
+    _treat_as_large(as_graph(grid))
     return origins - before
 
 
@@ -48,3 +53,12 @@ def _exercise(matrix: Any) -> None:
     blporder.refine_separator(matrix, labels)
     for mode in (None, "ata"):
         blporder.fill_stats(matrix, blporder.nested_dissection(matrix, mode=mode), mode=mode)
+
+
+def _treat_as_large(graph: Graph) -> None:
+    """Call what only a large matrix would reach."""
+    mesh_depth(renumber(graph)[0])
+    ones = np.ones(len(graph.offsets) - 1)
+    weighted = WeightedGraph(*graph, UNIT_EDGES, ones, ones)
+    cluster_size(weighted, QUICK)
+    run_here(clustered(weighted, QUICK.cluster, seed=0))

@@ -27,3 +27,8 @@ def lowest_set_bit(word: int) -> int:
 def float_bits(value: float) -> int:
     """The bits of a float. For positive floats they rise with the value, like a logarithm."""
     return np.float64(value).view(np.int64)  # type: ignore[return-value]
+
+
+@inline
+def prefetch(array: Any, index: int) -> None:
+    """Start loading an entry that will soon be read. The index may be out of bounds."""

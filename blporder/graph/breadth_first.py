@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from blporder._kernel import Bytes, Ints, inline, kernel
-from blporder.graph.graph import Adjacency, adjacent
+from blporder.graph.graph import Adjacency, adjacent, look_ahead
 
 
 class Bfs(NamedTuple):
@@ -21,9 +21,10 @@ def new_bfs(capacity: int) -> Bfs:
 
 
 @inline
-def enqueue_neighbors(graph: Adjacency, bfs: Bfs, v: int, end: int) -> int:
-    """Append v's unseen neighbours to the queue at `end`, and return its new end."""
-    for u in adjacent(graph, v):
+def visit(graph: Adjacency, bfs: Bfs, head: int, end: int) -> int:
+    """Append the unseen neighbours of the vertex at the queue's head, and return its new end."""
+    look_ahead(graph, bfs.queue, head, end)
+    for u in adjacent(graph, bfs.queue[head]):
         bfs.queue[end] = u
         end += bfs.seen[u] == 0
         bfs.seen[u] = True
@@ -35,6 +36,6 @@ def gather_component(graph: Adjacency, bfs: Bfs, root: int, head: int) -> int:
     """Write all unseen vertices that the root reaches to the queue at `head`. Returns their end."""
     bfs.queue[head], bfs.seen[root], end = root, True, head + 1
     while head < end:
-        end = enqueue_neighbors(graph, bfs, bfs.queue[head], end)
+        end = visit(graph, bfs, head, end)
         head += 1
     return end

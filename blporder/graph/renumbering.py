@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from blporder._kernel import Ints, fill, inline, kernel, step
-from blporder.graph.graph import Graph, adjacent, degree, vertex_count
+from blporder._kernel.primitives import prefetch
+from blporder.graph.graph import Graph, adjacent, look_ahead, vertex_count
 
 UNNUMBERED = -1
 # Each pass handles so many vertices, whose misses of the cache then overlap.
@@ -40,7 +41,7 @@ def _search(graph: Graph, new: Graph, queue: Ints, numbers: Ints) -> None:
             end += 1
         while head < end:
             stop = min(end, head + BATCH)
-            _copy_lists(graph, new, queue, head, stop)
+            _copy_lists(graph, new, queue, numbers, head, stop, end)
             for k in range(new.offsets[head], new.offsets[stop]):
                 u = queue[end] = new.neighbors[k]
                 is_new = numbers[u] == UNNUMBERED
@@ -50,14 +51,14 @@ def _search(graph: Graph, new: Graph, queue: Ints, numbers: Ints) -> None:
 
 
 @inline
-def _copy_lists(graph: Graph, new: Graph, queue: Ints, head: int, stop: int) -> None:
-    for i in range(head, stop):
-        new.offsets[i + 1] = new.offsets[i] + degree(graph, queue[i])
-    for i in range(head, stop):  # The first entries alone, to fetch all lists at once.
-        if new.offsets[i] < new.offsets[i + 1]:
-            new.neighbors[new.offsets[i]] = graph.neighbors[graph.offsets[queue[i]]]
+def _copy_lists(
+    graph: Graph, new: Graph, queue: Ints, numbers: Ints, head: int, stop: int, end: int
+) -> None:
     k = new.offsets[head]
     for i in range(head, stop):
+        look_ahead(graph, queue, i, end)
         for u in adjacent(graph, queue[i]):
+            prefetch(numbers, u)
             new.neighbors[k] = u
             k += 1
+        new.offsets[i + 1] = k

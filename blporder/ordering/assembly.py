@@ -2,20 +2,25 @@
 
 import math
 from dataclasses import dataclass
+from functools import partial
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
 
-from blporder._kernel import Flags, Ints, Longs, kernel, step
-from blporder.graph.renumbering import inverted
+from blporder._kernel import Flags, Ints, Longs, fill, kernel, step
+from blporder._scheduler import Task
+from blporder.graph.graph import Graph
 from blporder.ordering.blocks import Ordering
 from blporder.ordering.reductions.core import Core, Merged
 from blporder.symbolic.counts import column_counts
-from blporder.symbolic.etree import elimination_tree
+from blporder.symbolic.etree import add_columns, elimination_tree, new_forest
 from blporder.symbolic.paths import costliest_path, flops_by_block
 from blporder.symbolic.postorder import postorder
 
 NO_PARENT = -1
+# The elimination tree grows in subtrees of at most this share of the columns, or of this many.
+ETREE_SHARE, ETREE_COLUMNS = 1 / 32, 5000
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,27 +55,76 @@ def full_order(merged: Merged, core: Core, ordering: Ordering) -> Ints:
     return np.concatenate([core.early, core.vertices[ordering.order], core.dense, merged.late])
 
 
-def assemble(merged: Merged, core: Core, ordering: Ordering) -> tuple[NDArray[np.intp], Tree]:
+def assemble(merged: Merged, core: Core, ordering: Ordering) -> Task[tuple[NDArray[np.intp], Tree]]:
     """The matrix's rows in their order, and the tree of blocks."""
-    order = full_order(merged, core, ordering)
+    order, early = full_order(merged, core, ordering), len(core.early)
     # A first block waits for the early vertices that have no neighbour in the core.
     widths = np.concatenate([[0], ordering.widths, [len(core.dense) + len(merged.late)]])
     depths = np.concatenate([[1], ordering.depths + 1, [0]], dtype=np.int32)
+    etree = yield from _elimination_tree(merged.graph, order, early + np.cumsum(widths), depths)
     blocks = np.concatenate([core.early, np.repeat(np.arange(len(widths), dtype=np.int32), widths)])
-    free = len(core.early) + len(ordering.order)  # The columns from here on keep their order.
-    etree = elimination_tree(merged.graph, order)
-    _join_parents(blocks, etree, len(core.early), free)
+    free = early + len(ordering.order)  # The columns from here on keep their order.
+    _join_parents(blocks, etree, early, free)
 
     # CHOLMOD's supernodes are runs of columns, so each block is put in the postorder of its rows.
     columns = postorder(etree)
-    columns = np.concatenate([columns[columns < free], np.arange(free, len(order), dtype=np.int32)])
-    row_positions = inverted(order[_sort_by(blocks, columns)])[merged.vertex_of]
-    perm = _sort_by(row_positions, np.arange(len(row_positions), dtype=np.int32))
-    rows_of_vertex = np.bincount(merged.vertex_of, minlength=len(order))
-    rows = np.bincount(blocks, rows_of_vertex[order], len(widths))
+    if free < len(order):
+        columns = np.append(columns[columns < free], np.arange(free, len(order), dtype=np.int32))
+    perm, rows = np.empty(len(merged.vertex_of), np.int64), np.zeros(len(widths), np.int64)
+    _place_rows(merged.vertex_of, order, blocks, columns, perm, rows)
     stop = np.cumsum(rows[rows > 0], dtype=np.intp)
-    parent = _parents(depths, rows > 0).astype(np.intp)
-    return perm.astype(np.intp), Tree(stop - rows[rows > 0].astype(np.intp), stop, parent)
+    start, parent = stop - rows[rows > 0].astype(np.intp), _parents(depths, rows > 0)
+    return perm.astype(np.intp, copy=False), Tree(start, stop, parent.astype(np.intp))
+
+
+def _elimination_tree(graph: Graph, order: Ints, stops: Longs, depths: Ints) -> Task[Ints]:
+    """Subtrees of blocks share no descendants, so the small ones grow side by side."""
+    forest = new_forest(order)
+    grow = partial(add_columns, graph, forest)
+    is_top = _subtree_widths(stops, depths) > max(ETREE_SHARE * len(order), ETREE_COLUMNS)
+    is_top[-1] = True
+    tops = [(int(stops[k - 1]), int(stops[k])) for k in np.flatnonzero(is_top)]
+    early = int(stops[0])
+    grow(0, early)
+    between = pairwise([(0, early), *tops])
+    yield [partial(grow, start, stop) for (_, start), (stop, _) in between if start < stop]
+    for start, stop in tops:
+        grow(start, stop)
+    return forest.parent
+
+
+@kernel
+def _subtree_widths(stops: Longs, depths: Ints) -> Longs:
+    """The columns of each block and all below it. The first block is empty."""
+    widths, below = np.empty(len(stops), np.int64), np.empty(len(stops) + 1, np.int64)
+    fill(below, 0)  # By depth, in the subtrees that wait for their parent.
+    for block, depth in enumerate(depths):
+        widths[block] = stops[block] - stops[max(block - 1, 0)] + below[depth + 1]
+        below[depth] += widths[block]
+        below[depth + 1] = 0
+    return widths
+
+
+@kernel
+def _place_rows(
+    vertex_of: Ints, order: Ints, blocks: Ints, columns: Ints, perm: Longs, rows: Longs
+) -> None:
+    """Sort the rows by block and then as their columns are listed, and count each block's."""
+    cursors, ends = np.empty(len(order), np.int32), np.empty(len(rows), np.int32)
+    fill(cursors, 0)  # First the number of each vertex's rows, then the place of its next one.
+    for v in vertex_of:
+        cursors[v] += 1
+    for j in range(len(order)):
+        rows[blocks[j]] += cursors[order[j]]
+    end = 0
+    for block in range(len(rows)):
+        ends[block], end = end, end + rows[block]
+    for j in columns:
+        v, block = order[j], blocks[j]
+        cursors[v], ends[block] = ends[block], ends[block] + cursors[v]
+    for row, v in enumerate(vertex_of):
+        perm[cursors[v]] = row
+        cursors[v] += 1
 
 
 @kernel
@@ -95,18 +149,3 @@ def _join_parents(blocks: Ints, etree: Ints, early: int, free: int) -> None:
     """Put each early column in its parent's block, whose links cover its own, or in the first."""
     for j in range(early - 1, -1, -1):
         blocks[j] = blocks[etree[j]] if 0 <= etree[j] < free else 0
-
-
-def _sort_by(keys: Ints, items: Ints) -> Ints:
-    """A stable counting sort of the items by ``keys[item]``."""
-    counts = np.bincount(keys)
-    result = np.empty_like(items)
-    _distribute(keys, items, (np.cumsum(counts) - counts).astype(np.int64, copy=False), result)
-    return result
-
-
-@step
-def _distribute(keys: Ints, items: Ints, cursors: Longs, result: Ints) -> None:
-    for item in items:
-        result[cursors[keys[item]]] = item
-        cursors[keys[item]] += 1

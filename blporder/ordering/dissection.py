@@ -126,12 +126,13 @@ def _greedy_candidate(region: Region, rule: Rule) -> Ordering:
 
 def _dissect(region: Region, effort: Effort, context: Context, place: Place) -> Task[Ordering]:
     preset = context.preset
-    release_freed(len(region.sizes))
     problem = pose(region, preset.balance, place.size_limit)
     send = context.send if len(region.offsets) - 1 <= SENT_SEARCH * context.total else None
-    labels = yield from best_separator(*problem, effort.searches, place.seed, send=send)
+    labels, _ = yield [
+        best_separator(*problem, effort.searches, place.seed, send=send),
+        partial(release_freed, len(region.sizes)),  # What its parent left.
+    ]
     del problem
-    release_freed(len(region.sizes))
     if labels is None:  # The region is too dense to have a separator.
         return _order_leaf(region, context)
     release_rows(region, labels)
@@ -167,12 +168,15 @@ def _jobs_for(
     regions: list[Region], large: int, parent_size: int, context: Context, place: Place
 ) -> list[object]:
     """A job for each part, of which so many come first that are larger than a leaf."""
-    size_limit = float(min(place.size_limit * context.preset.balance.shrink_rate, parent_size))
+    preset = context.preset
+    size_limit = min(
+        place.size_limit * preset.balance.shrink_rate, preset.largest_part * parent_size
+    )
     subtrees = []
     for k, region in enumerate(regions[:large]):
         seed = derive_seed(place.seed, -2 - k)  # Its own searches take the branches from 0.
         n = len(region.offsets) - 1
-        is_small = n <= SENT_SUBTREE * context.total or not context.preset.effort(n, context.total)
+        is_small = n <= SENT_SUBTREE * context.total or not preset.effort(n, context.total)
         order = _order_elsewhere if context.send and is_small else order_region
         subtrees.append(order(region, context, Place(seed, size_limit)))
     return subtrees + [partial(_order_leaf, region, context) for region in regions[large:]]

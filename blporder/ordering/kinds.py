@@ -5,16 +5,14 @@ import math
 import numpy as np
 
 from blporder._kernel import Bytes, fill, kernel
-from blporder.graph.breadth_first import enqueue_neighbors, new_bfs
-from blporder.graph.graph import Adjacency, Graph, vertex_count
+from blporder.graph.breadth_first import new_bfs, visit
+from blporder.graph.graph import Adjacency, Graph, has_uneven_degrees, vertex_count
 
 # Rows are long if they are few, and this many times as long as all others.
 LENGTH_GAP = 4
 MOST_LONG_ROWS = 0.05
 
 SMALLEST_BULKY = 5000
-# The standard deviation of a mesh's degrees is at most this share of their mean.
-DEGREE_SPREAD = 0.6
 # A graph is thin if a breadth-first search takes more steps than this many times √n.
 THIN_DEPTH = 2.0
 
@@ -38,19 +36,13 @@ def is_bulky_mesh(graph: Adjacency) -> bool:
 
 def is_network(graph: Adjacency) -> bool:
     """Whether its degrees vary widely, and not through a few long rows alone."""
-    return _has_uneven_degrees(graph) and long_rows(graph) is None
-
-
-def _has_uneven_degrees(graph: Adjacency) -> bool:
-    degrees, entries = np.diff(graph.offsets), len(graph.neighbors)
-    return len(degrees) * int(degrees @ degrees) > (1 + DEGREE_SPREAD**2) * entries**2
+    return has_uneven_degrees(Graph(graph.offsets, graph.neighbors)) and long_rows(graph) is None
 
 
 def mesh_depth(graph: Adjacency) -> int:
     """The levels of a breadth-first search, or 0 for a graph of uneven degrees or a small world."""
-    if _has_uneven_degrees(graph):
-        return 0
-    depth = _search_depth(Graph(graph.offsets, graph.neighbors))
+    lists = Graph(graph.offsets, graph.neighbors)
+    depth = 0 if has_uneven_degrees(lists) else _search_depth(lists)
     return depth if depth >= (len(graph.offsets) - 1).bit_length() else 0
 
 
@@ -67,6 +59,6 @@ def _search_depth(graph: Graph) -> int:
         while head < end:
             level_end, levels = end, levels + 1
             for i in range(head, level_end):
-                end = enqueue_neighbors(graph, bfs, bfs.queue[i], end)
+                end = visit(graph, bfs, i, end)
             head = level_end
     return levels

@@ -88,7 +88,8 @@ def order_graph(
     may_peel = may_merge and not plan.balanced
     if may_peel and (chordal := chordal_core(exact)):
         core, region = chordal
-        return Dissection(*assemble(exact, core, order_greedily(region, DEGREE)), "greedy")
+        assembled = yield from assemble(exact, core, order_greedily(region, DEGREE))
+        return Dissection(*assembled, "greedy")
     exact = renumbered(exact)
     merged = merge_near_twins(exact) if may_merge else exact
     core, region = find_core(merged, may_peel)
@@ -112,7 +113,7 @@ def order_graph(
         order = full_order(*best)
         refined = yield from refine(best.merged, order, preset.refinement, seed, leaf_size)
         best = Candidate(best.merged, *refined)
-    return Dissection(*assemble(*best), method)
+    return Dissection(*(yield from assemble(*best)), method)
 
 
 def _or_greedy(given: Candidate, exact: Merged, rule: Rule, cost: int) -> Task[Candidate]:

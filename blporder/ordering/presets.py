@@ -37,6 +37,9 @@ class Preset:
     leaf_share: float = 1 / 2000
     leaf_rule: Rule  # For the leaves, the separators and multisection.
     balance: Balance = Balance()  # noqa: RUF009
+    # A part with more than this share of its parent was left by a sliver. Its cut is blind to the
+    # halo, since a run of slivers is a run of large searches with nothing beside them.
+    largest_part: float = 0.9
     hybrid: bool = True
     # Whether a bulky mesh goes without greedy candidates, and a network without further ones.
     trusts_kinds: bool = True
@@ -79,6 +82,7 @@ SHUFFLED_RULES = tuple(Rule(size_roots=2 + seed % 3, seed=seed) for seed in rang
 QUICK = Search(
     local=True,
     group=5,
+    cluster=32,
     coarsest=40,
     algorithm=MCA,
     coarse_sweeps=2,
@@ -145,6 +149,7 @@ PRESETS = {
         leaf_size=80,
         leaf_rule=LEAF_FILL,
         balance=Balance(shrink_rate=0.98),
+        largest_part=1.0,
         trusts_kinds=False,
         largest_multisected=math.inf,
         refinement=Schedule(rounds=5, work=20.0),

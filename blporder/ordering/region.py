@@ -10,7 +10,7 @@ import numpy as np
 
 from blporder._kernel import Bytes, Ints, Longs, copy_into, kernel, step, trimmed
 from blporder.graph.breadth_first import gather_component, new_bfs
-from blporder.graph.graph import Graph, adjacent, degree, vertex_count
+from blporder.graph.graph import Graph, adjacent, degree, look_ahead, vertex_count
 
 # Of more than a few components, the small ones are bundled to about this many vertices.
 FEW_COMPONENTS = 4
@@ -74,6 +74,7 @@ def _copy_edges(
     inner_end = halo_end = inner.offsets[0] = halo.offsets[0] = 0
     for i in range(n):
         v = origins[i] = vertices[i]
+        look_ahead(region, vertices, i, n)
         for lists in (Graph(region.offsets, region.neighbors), region.halo):
             for u in adjacent(lists, v):
                 if 0 <= local[u] < n:

@@ -21,7 +21,7 @@ from blporder.graph.checks import (
 )
 from blporder.graph.convert import as_graph
 from blporder.graph.graph import Graph
-from blporder.separator.best_of import FROM_SCRATCH, best_separator
+from blporder.separator.best_of import best_separator
 from blporder.separator.bounds import (
     as_goal,
     check_bounds,
@@ -31,6 +31,7 @@ from blporder.separator.bounds import (
     unit_scale,
 )
 from blporder.separator.fallback import fallback_search
+from blporder.separator.multilevel import FROM_SCRATCH
 from blporder.separator.partition import SEPARATOR, UNIT_EDGES, Goal, WeightedGraph
 from blporder.separator.presets import FM_PATIENCE, PRESETS
 from blporder.separator.settings import Search

@@ -2,17 +2,15 @@
 
 from collections.abc import Sequence
 from functools import partial
-
-import numpy as np
+from typing import Any
 
 from blporder._kernel import Bytes
 from blporder._kernel.random import derive_seed
-from blporder._scheduler import Sender, Task
-from blporder.separator.multilevel import find_separator
+from blporder._scheduler import Sender, Task, run_here
+from blporder.separator.divided import divided_search, is_worth_dividing
+from blporder.separator.multilevel import FROM_SCRATCH, Found, find_separator, lowest_score
 from blporder.separator.partition import INFEASIBLE, Goal, WeightedGraph
 from blporder.separator.settings import Search
-
-FROM_SCRATCH: Bytes = np.empty(0, np.uint8)
 
 
 def best_separator(
@@ -24,10 +22,22 @@ def best_separator(
     send: Sender | None = None,
 ) -> Task[Bytes | None]:
     """The labels of the best separator within the bounds, or None. The first search wins a tie."""
-    jobs = [
-        partial(find_separator, graph, goal, search, derive_seed(seed, k), start)
-        for k, search in enumerate(searches)
+    problems = [(graph, goal, s, derive_seed(seed, k), start) for k, s in enumerate(searches)]
+    found = yield [
+        send(partial(_search_on_one_thread, *problem)) if send else _search(*problem)
+        for problem in problems
     ]
-    found = yield [send(job) if send else job for job in jobs]
-    labels, score = min(found, key=lambda result: result[1])
+    labels, score = lowest_score(found)
     return labels if score < INFEASIBLE else None
+
+
+def _search(
+    graph: WeightedGraph, goal: Goal, search: Search, seed: int, start: Bytes
+) -> Task[Found]:
+    if not len(start) and is_worth_dividing(graph, search):
+        return (yield from divided_search(graph, goal, search, seed))
+    return find_separator(graph, goal, search, seed, start)
+
+
+def _search_on_one_thread(*problem: Any) -> Found:
+    return run_here(_search(*problem))

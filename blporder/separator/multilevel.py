@@ -3,11 +3,13 @@
 Source: Hager, Hungerford and Safro (2016), section 5.
 """
 
+from typing import TypeAlias
+
 import numpy as np
 
-from blporder._kernel import Bytes, fill, kernel
+from blporder._kernel import Bytes, copy_into, fill, kernel
 from blporder.graph.graph import vertex_count
-from blporder.separator.coarsening import Level, coarsen
+from blporder.separator.coarsening.levels import Level, coarsen
 from blporder.separator.partition import (
     Goal,
     Partition,
@@ -26,20 +28,29 @@ from blporder.separator.starts.level_sets import try_level_sets
 
 # Several tries share the levels down to this fraction of the vertices.
 SHARED_DOWN_TO = 1 / 8
+FROM_SCRATCH: Bytes = np.empty(0, np.uint8)
+
+Found: TypeAlias = tuple[Bytes, float]  # A separator's labels, and its score.
+
+
+def lowest_score(separators: list[Found]) -> Found:
+    """The best of them. The first wins a tie."""
+    return min(separators, key=lambda found: found[1])
 
 
 @kernel
 def find_separator(
     graph: WeightedGraph, goal: Goal, search: Search, seed: int, start: Bytes
-) -> tuple[Bytes, float]:
-    """The labels and score of the best separator found, from the start unless that is empty."""
+) -> Found:
+    """The best separator found, from the start unless that is empty."""
     n = vertex_count(graph)
     work, best, other = new_workspace(n, seed), new_partition(n), new_partition(n)
     if len(start):
         adopt_labels(graph, best, start)
         refine(graph, best, goal, search, work)
     else:
-        _run_cycles(graph, best, other, goal, search, work)
+        if search.tries:
+            _run_cycles(graph, best, other, goal, search, work)
         try_level_sets(graph, best, other, goal, search.fine_sweeps, search, work)
         try_hubs(graph, best, other, goal, search, work)
     polish(graph, best, goal, search, work)
@@ -99,11 +110,11 @@ def _uncoarsen(
     """Carry a partition of the coarsest level to the finest, and use up the levels."""
     refined_at = vertex_count(levels[len(levels) - 1].graph)
     while len(levels) > 1:
-        coarse_of = levels.pop().coarse_of
-        graph = levels[len(levels) - 1].graph
-        # In place, from the back: no vertex has a lower number than its coarse vertex.
-        for v in range(len(coarse_of) - 1, -1, -1):
-            partition.labels[v] = partition.labels[coarse_of[v]]
+        coarse = levels.pop()
+        graph, coarse_of = levels[len(levels) - 1].graph, coarse.coarse_of
+        copy_into(work.trial.labels, partition.labels, len(coarse.labels))
+        for v in range(len(coarse_of)):
+            partition.labels[v] = work.trial.labels[coarse_of[v]]
         tally(graph, partition)
         if not search.shortcut or len(levels) == 1 or len(coarse_of) >= 2 * refined_at:
             refine(graph, partition, goal, search, work)

@@ -15,6 +15,7 @@ from distributed import Client, LocalCluster
 
 from blporder import gallery, nested_dissection
 from blporder.ordering.region import Region
+from blporder.separator.divided import SMALLEST_DIVIDED
 
 A = gallery.laplacian(130, 130)
 needs_fork = pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
@@ -31,6 +32,17 @@ def test_the_workers_do_not_matter_but_the_seed_does(preset):
     one, *others = (nested_dissection(mesh, preset=preset, workers=count) for count in (1, 2, 7))
     assert all(np.array_equal(one, other) for other in others)
     assert not np.array_equal(one, nested_dissection(mesh, preset=preset, seed=1))
+
+
+@pytest.mark.parametrize("preset", ["fast", "default"])
+def test_a_divided_search_gives_the_same_on_any_workers_and_executor(preset):
+    mesh = gallery.fem_mesh(4 * SMALLEST_DIVIDED).matrix
+    one, *others = (nested_dissection(mesh, preset=preset, workers=count) for count in (1, 2, 7))
+    with Recording() as executor:
+        others.append(nested_dissection(mesh, preset=preset, executor=executor))
+    assert all(np.array_equal(one, other) for other in others)
+    sent = (job.args[0] for job in executor.jobs if not isinstance(job.args[0], Region))
+    assert max(len(graph.costs) for graph in sent) >= SMALLEST_DIVIDED
 
 
 def test_calls_from_several_threads_at_once(expected):
@@ -77,7 +89,8 @@ def test_an_executor_gets_small_subtrees_that_cover_most_of_the_matrix_and_some_
     graphs = [job.args[0] for job in executor.jobs]
     subtrees = [len(graph.offsets) - 1 for graph in graphs if isinstance(graph, Region)]
     cuts = [len(graph.offsets) - 1 for graph in graphs if not isinstance(graph, Region)]
-    assert max(subtrees) < 0.2 * A.shape[0] <= min(cuts) <= max(cuts) <= A.shape[0] / 2
+    assert max(subtrees) < min(cuts) <= max(cuts) <= A.shape[0] / 2
+    assert max(subtrees) < 0.2 * A.shape[0]
     assert 0.8 * A.shape[0] < sum(subtrees) < A.shape[0]
 
 

@@ -24,7 +24,7 @@ from blporder._kernel.compiler.pipeline import CalleeCompiler, EntryCompiler
 from blporder._kernel.compiler.plain import linked
 from blporder._kernel.machine.loading import ENTRY, RELEASE, ObjectCode, generic_machine, load
 from blporder._kernel.machine.words import Form, TupleForm, flatten
-from blporder._kernel.primitives import float_bits, lowest_set_bit, row
+from blporder._kernel.primitives import float_bits, lowest_set_bit, prefetch, row
 
 # What kernels call, and what LLVM may turn their loops into.
 C_LIBRARY = {"malloc", "realloc", "free", "sqrt", "exp", "log", "pow", "floor", "ceil", "hypot"}
@@ -104,6 +104,7 @@ def _check_stands_alone(module: Any) -> None:
 @kernel
 def _probe(values: Any, scale: float, is_exact: bool) -> tuple[Any, int, float]:
     """It uses each primitive, and each function of the runtime."""
+    prefetch(values, 1 << 40)
     copies = [values]
     for k in range(1, 20):
         copies.append(np.empty(1, np.int64))

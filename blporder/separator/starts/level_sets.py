@@ -9,7 +9,7 @@ import numpy as np
 
 from blporder._kernel import kernel, step
 from blporder._kernel.random import below
-from blporder.graph.breadth_first import Bfs, enqueue_neighbors
+from blporder.graph.breadth_first import Bfs, visit
 from blporder.graph.graph import vertex_count
 from blporder.separator.partition import (
     SEPARATOR,
@@ -27,6 +27,8 @@ from blporder.separator.settings import Search
 
 # On a fine graph, refinement cannot save a level set that scores this many times the best.
 HOPELESS = 1.3
+# A sweep rates its frontier after each level, and about this often besides.
+RATINGS = 5000
 
 
 @kernel
@@ -60,24 +62,28 @@ def sweep(graph: WeightedGraph, partition: Partition, goal: Goal, root: int, bfs
     queue[0], end, counted, unreached = root, 1, 0, 0
     behind, ahead, cost = 0.0, total_weight(graph), 0.0
     best, best_head, best_end = np.inf, 0, 0
-    for head in range(n):
+    head, level_end, stride = 0, 0, 1 + n // RATINGS
+    while head < n:
         if head == end:  # The component is used up.
             while bfs.seen[unreached]:
                 unreached += 1
             queue[end], bfs.seen[unreached] = unreached, True
             end += 1
-        v = queue[head]
-        end = enqueue_neighbors(graph, bfs, v, end)
+        level_end = end if head == level_end else level_end
+        first, head = head, min(head + stride, level_end)
+        for i in range(first, head):
+            end = visit(graph, bfs, i, end)
         for i in range(counted, end):
             ahead -= graph.weights[queue[i]]
             cost += graph.costs[queue[i]]
         counted = end
-        behind += graph.weights[v]
-        cost -= graph.costs[v]
+        for i in range(first, head):
+            behind += graph.weights[queue[i]]
+            cost -= graph.costs[queue[i]]
         if cost < best:  # No score is below its cost.
             rating = rate(goal, behind, ahead, cost)
             if rating < best:
-                best, best_head, best_end = rating, head + 1, end
+                best, best_head, best_end = rating, head, end
     for i in range(n):
         partition.labels[queue[i]] = 0 if i < best_head else SEPARATOR if i < best_end else 1
     tally(graph, partition)

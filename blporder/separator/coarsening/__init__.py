@@ -1,0 +1,1 @@
+"""Ever smaller graphs of the same shape: group the vertices, and contract each group."""

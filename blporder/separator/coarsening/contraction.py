@@ -1,0 +1,73 @@
+"""Merge each group of vertices into one. Costs, weights and parallel edges add up."""
+
+import numpy as np
+
+from blporder._kernel import Longs, fill, inline, kernel, step, trimmed
+from blporder._kernel.primitives import prefetch
+from blporder.graph.graph import LEAD, look_ahead, vertex_count
+from blporder.separator.coarsening.groups import Groups
+from blporder.separator.partition import WeightedGraph
+
+
+@kernel
+def contract(fine: WeightedGraph, groups: Groups, first: int, total: int) -> WeightedGraph:
+    """The coarse graph of so many vertices in total, or the piece of it that begins at `first`."""
+    n, room = len(groups.starts) - 1, fine.offsets[vertex_count(fine)] - fine.offsets[0] + 1
+    offsets = np.empty(n + 1, np.int64)
+    costs, weights = np.empty(n, np.float64), np.empty(n, np.float64)
+    neighbors, edge_weights = np.empty(room, np.int32), np.empty(room, np.int32)
+    roomy = WeightedGraph(offsets, neighbors, edge_weights, costs, weights)
+    used = _merge_groups(fine, groups, first, roomy, np.empty(total, np.int64))
+    return WeightedGraph(
+        offsets, trimmed(neighbors, used), trimmed(edge_weights, used), costs, weights
+    )
+
+
+@step
+def _merge_groups(
+    fine: WeightedGraph, groups: Groups, first: int, coarse: WeightedGraph, slots: Longs
+) -> int:
+    """Fill in the coarse graph, and return the length of its adjacency lists."""
+    fill(slots, -1)
+    end = coarse.offsets[0] = 0
+    for group in range(vertex_count(coarse)):
+        listed = _list_edges_out(fine, groups, group, first, coarse, end)
+        end = coarse.offsets[group + 1] = _add_up_parallel(coarse, end, listed, slots)
+    return end
+
+
+@inline
+def _list_edges_out(
+    fine: WeightedGraph, groups: Groups, group: int, first: int, coarse: WeightedGraph, end: int
+) -> int:
+    """Append each edge that leaves a group, and sum up its vertices. Returns the list's end."""
+    weighted, cost, weight = len(fine.edge_weights) > 0, 0.0, 0.0
+    for i in range(groups.starts[group], groups.starts[group + 1]):
+        v = groups.members[i]
+        look_ahead(fine, groups.members, i, len(groups.members))
+        later = groups.members[min(i + LEAD, len(groups.members) - 1)]
+        prefetch(fine.costs, later)
+        prefetch(fine.weights, later)
+        cost += fine.costs[v]
+        weight += fine.weights[v]
+        for edge in range(fine.offsets[v], fine.offsets[v + 1]):
+            u = coarse.neighbors[end] = groups.group_of[fine.neighbors[edge]]
+            coarse.edge_weights[end] = fine.edge_weights[edge] if weighted else 1
+            end += u != first + group
+    coarse.costs[group], coarse.weights[group] = cost, weight
+    return end
+
+
+@inline
+def _add_up_parallel(graph: WeightedGraph, begin: int, listed: int, slots: Longs) -> int:
+    """Close up the last list over its repeated neighbours, and return its new end."""
+    end = begin
+    for edge in range(begin, listed):
+        # No branch asks whether the neighbour is new: it would be mispredicted too often.
+        u, weight = graph.neighbors[edge], graph.edge_weights[edge]
+        is_new = slots[u] < begin
+        slot = slots[u] = end if is_new else slots[u]
+        graph.neighbors[end], graph.edge_weights[end] = u, 0
+        graph.edge_weights[slot] += weight
+        end += is_new
+    return end

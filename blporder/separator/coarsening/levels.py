@@ -1,0 +1,60 @@
+"""Shrink a graph level by level, by merging groups of vertices.
+
+Source: Hager, Hungerford and Safro (2016), section 5.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from blporder._kernel import Bytes, Ints, kernel
+from blporder._kernel.random import Rng
+from blporder.graph.graph import vertex_count
+from blporder.separator.coarsening.clustering import cluster, cluster_size
+from blporder.separator.coarsening.contraction import contract
+from blporder.separator.coarsening.groups import Groups, groups_of_rings
+from blporder.separator.coarsening.matching import match
+from blporder.separator.partition import WeightedGraph, total_weight
+from blporder.separator.settings import Search
+
+FEWEST_EDGES = 10
+# No coarse vertex outweighs the average one of the coarsest graph by more than this factor.
+WEIGHT_SPREAD = 3.0
+# Coarsening ends at a step that keeps more than this share of the vertices.
+LEAST_PROGRESS = 0.95
+
+
+class Level(NamedTuple):
+    graph: WeightedGraph
+    coarse_of: Ints  # For each vertex of the next finer level, its vertex here.
+    labels: Bytes
+
+
+@kernel
+def coarsen(
+    graph: WeightedGraph, labels: Bytes, size: int, search: Search, rng: Rng
+) -> list[Level]:
+    """The graph and ever coarser ones, until under `size` vertices. Labels are never mixed."""
+    heaviest = WEIGHT_SPREAD * total_weight(graph) / search.coarsest
+    level = Level(graph, np.empty(0, np.int32), labels)
+    levels = [level]
+    while vertex_count(level.graph) >= size and len(level.graph.neighbors) >= 2 * FEWEST_EDGES:
+        finer_count, members = vertex_count(level.graph), cluster_size(level.graph, search)
+        if members:
+            groups = cluster(level.graph, 0, members, rng)
+        else:
+            groups = groups_of_rings(match(level.graph, level.labels, heaviest, search, rng))
+        level = _next_level(level, groups)
+        if vertex_count(level.graph) > LEAST_PROGRESS * finer_count:
+            break
+        levels.append(level)
+    return levels
+
+
+@kernel
+def _next_level(fine: Level, groups: Groups) -> Level:
+    n = len(groups.starts) - 1
+    labels = np.empty(n, np.uint8)
+    for group in range(n):
+        labels[group] = fine.labels[groups.members[groups.starts[group]]]
+    return Level(contract(fine.graph, groups, 0, n), groups.group_of, labels)
