@@ -24,6 +24,7 @@ ABLATIONS = {
         DEFAULT,
         balance=DEFAULT.balance._replace(halo_weight=0.0, halo_evenness=DEFAULT.balance.evenness),
     ),
+    "halo after slivers too": replace(DEFAULT, largest_part=1.0),
     "no multisection": in_efforts(multisection_depths=()),
     "no greedy candidate": replace(DEFAULT, core=Effort()),
     "no band": in_searches(band_rounds=0),

@@ -8,7 +8,7 @@ Source: George (1973).
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import NamedTuple
 
@@ -31,7 +31,7 @@ from blporder.separator.best_of import best_separator
 from blporder.separator.partition import SEPARATOR
 
 # Further greedy rules are tried where one came within this factor of the fewest flops.
-CLOSE_CALL = 1.4
+CLOSE_CALL = 1.6
 # An executor gets whole subtrees up to this share of the core, and above that their searches,
 # except for the largest: nothing could run beside those.
 SENT_SUBTREE = 1 / 8
@@ -66,17 +66,34 @@ def ignore_work(work: float) -> None:
 
 def order_core(region: Region, context: Context, place: Place) -> Task[Ordering]:
     """Order a region that may have many components."""
+    if region.sizes.all() and (cut := long_rows(region)) is not None:
+        # They may hide a mesh's separators, or belong in them: so try both.
+        in_view = _with_rows_in_view(region, cut, context._replace(advance=ignore_work), place)
+        dissections = [in_view, _split(region, cut, context, place)]
+    else:
+        dissections = [_order_components(region, context, place)]
+    return _cheapest_of(region, dissections, context.preset.core, context)
+
+
+def _order_components(region: Region, context: Context, place: Place) -> Task[Ordering]:
     no_cut = np.zeros(context.total, np.uint8)
     # A part is copied in breadth-first order, which a large core is in already.
-    is_ready = context.total >= SMALLEST_RENUMBERED and len(components(region, no_cut).starts) == 2
-    if is_ready:
-        dissections = [order_region(region, context, place)]
-    else:
-        dissections = [_split(region, no_cut, context, place)]
-    if region.sizes.all() and (cut := long_rows(region)) is not None:
-        # They may hide a mesh's separators, or belong in them: so try them as the first cut too.
-        dissections.append(_split(region, cut, context._replace(advance=ignore_work), place))
-    return _cheapest_of(region, dissections, context.preset.core, context)
+    if context.total >= SMALLEST_RENUMBERED and len(components(region, no_cut).starts) == 2:
+        return order_region(region, context, place)
+    return _split(region, no_cut, context, place)
+
+
+def _with_rows_in_view(
+    region: Region, rows: Bytes, context: Context, place: Place
+) -> Task[Ordering | None]:
+    """A dissection, unless its first cut would take all these rows, as the other's does."""
+    problem = pose(region, context.preset.balance, place.size_limit)
+    labels = yield from best_separator(*problem, [context.preset.small_search], place.seed)
+    if labels is not None and (labels[rows == 1] == SEPARATOR).all():
+        return None
+    task = _order_components(region, context, place)
+    del region, problem, labels
+    return (yield from task)
 
 
 def order_region(region: Region, context: Context, place: Place) -> Task[Ordering]:
@@ -95,14 +112,14 @@ def order_region(region: Region, context: Context, place: Place) -> Task[Orderin
 
 
 def _cheapest_of(
-    region: Region, dissections: list[Task[Ordering]], effort: Effort, context: Context
+    region: Region, dissections: Sequence[Task[Ordering | None]], effort: Effort, context: Context
 ) -> Task[Ordering]:
     """The cheapest of the dissections and the greedy candidates."""
     greedy = _greedy_candidates(region, effort, context.preset)
     del region
     # The long, undivided jobs start first.
     (candidates, further), *dissected = yield [greedy, *dissections]
-    best = min([*dissected, *candidates], key=flops_of)
+    best = min([*filter(None, dissected), *candidates], key=flops_of)
     if any(flops_of(candidate) <= CLOSE_CALL * flops_of(best) for candidate in candidates):
         best = min([best, *(yield further)], key=flops_of)
     return best

@@ -92,10 +92,8 @@ QUICK = Search(
     band_share=0.3,
     band_rounds=1,
 )
-STEADY = QUICK._replace(coarse_sweeps=3, shortcut=True, band=4, band_share=0.5)
-CAREFUL = STEADY._replace(
-    shortcut=False, fine_sweeps=1, patience=400, band=5, band_share=0.2, band_rounds=2
-)
+STEADY = QUICK._replace(coarse_sweeps=3, patience=400, band=6, band_share=0.5, band_rounds=2)
+CAREFUL = STEADY._replace(fine_sweeps=1, band=5, band_share=0.4, band_rounds=3)
 
 CORE = Effort(greedy_rules=(MEAN_FILL,), further_rules=(DEGREE,))
 PRESETS = {
@@ -111,9 +109,9 @@ PRESETS = {
         ),
         small_search=QUICK,
         leaf_size=1000,
-        leaf_share=1 / 20,
+        leaf_share=1 / 25,
         leaf_rule=LEAF_FILL,
-        balance=Balance(largest_shore=0.62, shrink_rate=0.92),
+        balance=Balance(largest_shore=0.68, shrink_rate=0.92),
     ),
     "default": Preset(
         core=CORE,
@@ -122,7 +120,7 @@ PRESETS = {
             Effort(min_share=0.2, min_size=30_000, searches=(CAREFUL,), multisection_depths=(4,)),
         ),
         small_search=STEADY,
-        leaf_size=300,
+        leaf_size=150,
         leaf_rule=LEAF_FILL,
     ),
     "strong": Preset(
@@ -130,7 +128,7 @@ PRESETS = {
         efforts=(
             Effort(
                 min_share=0.1,
-                searches=6 * (CAREFUL._replace(tries=2, band_rounds=3),),
+                searches=6 * (CAREFUL._replace(tries=2),),
                 greedy_rules=(MEAN_FILL,),
                 further_rules=OTHER_RULES,
                 multisection_depths=(2, 3, 5),

@@ -1,5 +1,7 @@
 """nested_dissection and dissect, as users call them."""
 
+from unittest import mock
+
 import networkx as nx
 import numpy as np
 import pytest
@@ -9,6 +11,7 @@ from hypothesis import strategies as st
 
 import blporder
 from blporder import dissect, fill_stats, gallery, nested_dissection
+from blporder.ordering import dissection as driver
 from blporder.ordering.reductions.core import SMALLEST_RENUMBERED
 from tests.support.orderings import assert_valid_tree
 from tests.support.patterns import arrow, dense_factor, masks, parents_of
@@ -99,6 +102,7 @@ KINDS = {
     "KKT": (lambda: gallery.kkt(50, 50), 0.9),
     "network": (lambda: gallery.scale_free(4000), 1.0),
     "long rows": (lambda: with_long_rows(gallery.laplacian(20, 20, 20), 40, 300), 0.97),
+    "strip, long rows": (lambda: with_long_rows(gallery.laplacian(8000, 3), 100, 600), 1.01),
     "band with gaps": (lambda: band_with_gaps(3000, 40), 1.01),
     "ladder": (lambda: gallery.laplacian(2000, 2), 1.0),
     "strip": (lambda: gallery.laplacian(1000, 3), 1.0),
@@ -116,6 +120,16 @@ def test_no_peer_has_fewer_flops(kind):
     for preset in ("default", "strong"):
         flops = fill_stats(A, nested_dissection(A, preset=preset)).flops
         assert flops <= share * min(peer["flops"] for peer in peers)
+
+
+@pytest.mark.parametrize(("reach", "dissections"), [(3600, 0), (400, 1)])
+def test_long_rows_stay_in_view_only_if_the_first_cut_spares_some(reach, dissections):
+    A, rng = sp.lil_array(gallery.laplacian(60, 60)), np.random.default_rng(0)
+    for row in range(100, 110):
+        A[row, rng.choice(reach, 150)] = 1
+    with mock.patch.object(driver, "_order_components", wraps=driver._order_components) as in_view:
+        assert_valid_tree(A, dissect(A))
+    assert in_view.call_count == dissections
 
 
 def test_a_renumbered_graph_keeps_its_last_rows_and_weights():
