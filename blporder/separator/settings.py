@@ -17,8 +17,7 @@ class Search(NamedTuple):
     heavy_edge: bool = True
     local: bool = False  # Match in an order that is random only within runs, to stay in the cache.
     group: int = 2  # The most vertices that merge in one step.
-    cluster: int = 0  # On a mesh, so many merge in the first step,
-    fewest_clusters: int = 200  # or as many as leave this number of clusters.
+    cluster: int = 0  # The size of the clusters that a large mesh forms in the first step.
     coarsest: int = 75
 
     # The bilinear program

@@ -1,6 +1,6 @@
 """The first step of coarsening on a large mesh: many vertices merge at once.
 
-A mesh looks the same a few steps apart, so the levels that this skips hold nothing that the
+A mesh looks the same a few steps apart, so the levels that this skips hold little that the
 refiners could not find on the finest. They would take most of a search's time and memory.
 """
 
@@ -15,6 +15,8 @@ from blporder.separator.coarsening.matching import RUN
 from blporder.separator.partition import WeightedGraph
 from blporder.separator.settings import Search
 
+# A small graph gets smaller clusters, so that about this many are left.
+FEWEST_CLUSTERS = 200
 # A cluster that could grow to no more than this share of its size joins a neighbour.
 FRAGMENT = 1 / 3
 # The lists are fetched this many times as fast as the seeds advance.
@@ -24,7 +26,7 @@ PREFETCH_PACE = 2
 @step
 def cluster_size(graph: WeightedGraph, search: Search) -> int:
     """The size to grow clusters to, or 0 where matching is as quick or would choose better."""
-    size = min(search.cluster, vertex_count(graph) // search.fewest_clusters)
+    size = min(search.cluster, vertex_count(graph) // FEWEST_CLUSTERS)
     # Clusters heed neither the weights of edges nor the labels of a V-cycle.
     is_suited = size > search.group and len(graph.edge_weights) == 0 and search.v_cycles == 0
     return size if is_suited and not has_uneven_degrees(graph) else 0
