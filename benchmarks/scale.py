@@ -10,6 +10,7 @@ takes the subtrees. Keep the machine idle.
 import argparse
 import multiprocessing
 import time
+from collections.abc import Generator
 from concurrent.futures import ProcessPoolExecutor
 from unittest import mock
 
@@ -35,14 +36,13 @@ def processor_seconds(A, executor=None):
 
 def run_with_slack(job):
     """Run a job in this thread: its result, and the seconds that lie off its longest chain."""
-    if callable(job):
-        return job(), 0.0
-    results, slack = None, 0.0
-    while True:
+    job, results, slack = job() if callable(job) else job, None, 0.0
+    while isinstance(job, Generator):
         try:
             jobs = job.send(results)
         except StopIteration as end:
-            return end.value, slack
+            job, results = end.value, None
+            continue
         results, longest, start = [], 0.0, time.process_time()
         for child in jobs:
             child_start = time.process_time()
@@ -50,6 +50,7 @@ def run_with_slack(job):
             results.append(result)
             longest = max(longest, time.process_time() - child_start - child_slack)
         slack += time.process_time() - start - longest
+    return job, slack
 
 
 def chain_seconds(A):

@@ -3,6 +3,9 @@
 A task is a generator. It yields a list of jobs, which may run side by side, and is resumed with
 the list of their results by whichever thread finishes the last. A job is another task, a function
 without arguments, or a ``concurrent.futures.Future``, whose result is that future once it is done.
+
+A job that returns a task is replaced by it. Its variables are freed then, which is how a region
+leaves memory while its parts are ordered.
 """
 
 import contextlib
@@ -15,6 +18,9 @@ from typing import Any, TypeAlias, TypeVar
 
 Result = TypeVar("Result")
 Task: TypeAlias = Generator[list[Any], Any, Result]
+# A task that may hand over to another. It must be yielded as a job, since `yield from` would not
+# run the other.
+Job: TypeAlias = Generator[list[Any], Any, Result | "Job[Result]"]
 # Turns a function into a task that calls it on another machine.
 Sender: TypeAlias = Callable[[Callable[[], Any]], Task[Any]]
 
@@ -23,18 +29,18 @@ HEARTBEAT_SECONDS = 0.05
 
 def run_here(job: Any) -> Any:
     """Run a job and all that it yields in this thread, one after another. It takes no futures."""
-    if callable(job):
-        return job()
-    results = None
-    while True:
+    job, results = job() if callable(job) else job, None
+    while isinstance(job, Generator):
         try:
             jobs = job.send(results)
         except StopIteration as end:
-            return end.value
-        results = [run_here(child) for child in jobs]
+            job, results = end.value, None
+        else:
+            results = [run_here(child) for child in jobs]
+    return job
 
 
-def run(task: Task[Result], workers: int, heartbeat: Callable[[], object] = lambda: None) -> Result:
+def run(task: Job[Result], workers: int, heartbeat: Callable[[], object] = lambda: None) -> Result:
     """Run a task on new threads. This one only waits, so Ctrl-C reaches it at once."""
     pool = _Pool(workers)
     try:
@@ -135,7 +141,10 @@ class _Pool:
         return children[0] if children else frame
 
     def _deliver(self, frame: _Frame, result: Any) -> _Frame | None:
-        """Hand a result to the parent, and return the parent if it now has them all."""
+        """Hand a result to the parent, and return the job that can now go on, if any."""
+        if isinstance(result, Generator):
+            frame.job, frame.results = result, None
+            return frame
         parent = frame.parent
         if parent is None:
             self.result = result

@@ -13,8 +13,12 @@ from blporder._scheduler import run_here
 from blporder.graph.convert import as_graph
 from blporder.graph.graph import Graph
 from blporder.graph.renumbering import renumber
+from blporder.ordering.greedy.elimination import LEAF_FILL
 from blporder.ordering.kinds import mesh_depth
-from blporder.ordering.presets import PRESETS, QUICK
+from blporder.ordering.presets import PRESETS, STEADY
+from blporder.ordering.reductions.near_twins import union_graph
+from blporder.ordering.region import whole_region
+from blporder.ordering.solver_time import SMALLEST_SAMPLED, rule_for_leaves
 from blporder.separator.coarsening.clustering import cluster_size
 from blporder.separator.divided import clustered
 from blporder.separator.partition import UNIT_EDGES, WeightedGraph
@@ -58,7 +62,10 @@ def _exercise(matrix: Any) -> None:
 def _treat_as_large(graph: Graph) -> None:
     """Call what only a large matrix would reach."""
     mesh_depth(renumber(graph)[0])
+    union_graph(graph, np.zeros(len(graph.offsets) - 1, np.int32), 1)
+    path = as_graph(gallery.laplacian(SMALLEST_SAMPLED))
+    rule_for_leaves(whole_region(path, np.ones(SMALLEST_SAMPLED, np.int32)), LEAF_FILL)
     ones = np.ones(len(graph.offsets) - 1)
     weighted = WeightedGraph(*graph, UNIT_EDGES, ones, ones)
-    cluster_size(weighted, QUICK)
-    run_here(clustered(weighted, QUICK.cluster, seed=0))
+    cluster_size(weighted, STEADY)
+    run_here(clustered(weighted, STEADY.cluster, seed=0))

@@ -2,6 +2,7 @@
 
 import signal
 import threading
+import weakref
 from concurrent.futures import Future
 from functools import partial
 
@@ -23,6 +24,22 @@ def fibonacci(n):
 @pytest.mark.parametrize("runner", [run_here, partial(run, workers=1), partial(run, workers=5)])
 def test_results_return_to_their_places(runner):
     assert runner(fibonacci(14)) == 377
+
+
+@pytest.mark.parametrize("runner", [run_here, partial(run, workers=1), partial(run, workers=5)])
+def test_a_task_that_returns_another_is_replaced_by_it_and_frees_its_variables(runner):
+    def first():
+        held = threading.Event()
+        [number] = yield [fibonacci(10)]
+        return second(number, weakref.ref(held))
+
+    def second(number, reference):
+        return number, *(yield [reference])
+
+    def parent():
+        return (yield [first(), partial(fibonacci, 7)])
+
+    assert runner(parent()) == [(55, None), 13]
 
 
 def test_as_many_jobs_run_at_once_as_there_are_workers():

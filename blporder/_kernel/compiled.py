@@ -43,12 +43,13 @@ class Compiled:
     def __call__(self, *arguments: Any) -> Any:
         words: list[Any] = []
         signature = flatten(arguments, words)
-        if signature not in self.runners:
+        if not (runner := self.runners.get(signature)):
             with _State.lock:
                 if signature not in self.runners:
                     self.runners[signature], origin = self._obtain(cast(TupleForm, signature))
                     origins[origin] += 1
-        return self.runners[signature](arguments, words)
+            runner = self.runners[signature]
+        return runner(arguments, words)
 
     def __reduce__(self) -> str:
         return self.function.__qualname__

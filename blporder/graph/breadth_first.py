@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from blporder._kernel import Bytes, Ints, inline, kernel
-from blporder.graph.graph import Adjacency, adjacent, look_ahead
+from blporder._kernel import Bytes, Ints, fill, inline, kernel
+from blporder.graph.graph import Adjacency, Graph, adjacent, look_ahead, vertex_count
 
 
 class Bfs(NamedTuple):
@@ -39,3 +39,15 @@ def gather_component(graph: Adjacency, bfs: Bfs, root: int, head: int) -> int:
         end = visit(graph, bfs, head, end)
         head += 1
     return end
+
+
+@kernel
+def nearest_vertices(graph: Graph, count: int) -> Ints:
+    """So many vertices around the first, or all of its component if that has fewer."""
+    bfs, head, end = new_bfs(vertex_count(graph)), 0, 1
+    fill(bfs.seen, False)
+    bfs.queue[0], bfs.seen[0] = 0, True
+    while head < end < count:
+        end = visit(graph, bfs, head, end)
+        head += 1
+    return bfs.queue[: min(end, count)]

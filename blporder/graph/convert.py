@@ -1,11 +1,13 @@
 """Turn a square matrix into the Graph of A + Aᵀ, and a Graph into a matrix."""
 
+import secrets
 from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
 
 from blporder._kernel import Ints, Longs, step
+from blporder._kernel.random import scramble
 from blporder.graph.graph import Graph
 from blporder.graph.pattern import Entries, Lists, as_entries, read_pattern
 from blporder.graph.structure import check_square
@@ -21,7 +23,7 @@ def as_graph(A: Any) -> Graph:
     if isinstance(pattern, Lists):
         n = pattern.shape[0]
         graph = _empty_graph(n, len(pattern.indices))
-        if _copy_if_symmetric(pattern.offsets, pattern.indices, graph, np.empty(n, np.int64)):
+        if _copy_if_symmetric(pattern.offsets, pattern.indices, graph, secrets.randbits(63)):
             return Graph(graph.offsets, graph.neighbors[: graph.offsets[-1]])
     return symmetrize(as_entries(pattern))
 
@@ -67,34 +69,26 @@ def _empty_graph(n: int, room: int) -> Graph:
 
 
 @step
-def _copy_if_symmetric(offsets: Longs, indices: Ints, graph: Graph, cursor: Longs) -> bool:
+def _copy_if_symmetric(offsets: Longs, indices: Ints, graph: Graph, key: int) -> bool:
     """Copy all but the diagonal, or give up on lists that are not sorted and symmetric.
 
-    ``cursor[u]`` is the first entry right of u's diagonal whose mirror image is still to come.
+    Looking up each entry's mirror image would miss the cache. So an entry and its image add the
+    same 64-bit hash with opposite signs. Under a random key, no other pattern is likely ever to
+    sum to zero.
     """
-    size = 0
-    unmatched = 0
-    for v in range(len(cursor)):
+    size, balance = 0, np.uint64(0)
+    for v in range(len(offsets) - 1):
         previous = -1
-        first_right = offsets[v]
         for k in range(offsets[v], offsets[v + 1]):
             u = indices[k]
             if u <= previous:
                 return False
-            previous = u
-            if u < v:
-                mirror = cursor[u]
-                if mirror == offsets[u + 1] or indices[mirror] != v:
-                    return False
-                cursor[u] = mirror + 1
-                unmatched -= 1
-            first_right += u <= v
-            graph.neighbors[size] = u
+            pair = scramble(np.uint64((min(u, v) << 32 | max(u, v)) ^ key))
+            balance += pair * np.uint64(int(u > v) - int(u < v))
+            graph.neighbors[size], previous = u, u
             size += u != v
-        cursor[v] = first_right
-        unmatched += offsets[v + 1] - first_right
         graph.offsets[v + 1] = size
-    return unmatched == 0
+    return bool(balance == 0)
 
 
 @step

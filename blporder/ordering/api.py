@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from blporder._options import check_choice, check_switch
 from blporder._progress import WorkDone, progress_callback
-from blporder._scheduler import run, run_here
+from blporder._scheduler import Job, run, run_here
 from blporder.graph.checks import (
     check_block_sizes,
     check_integer,
@@ -21,7 +21,7 @@ from blporder.graph.checks import (
 from blporder.graph.product import ordering_graph
 from blporder.ordering.pipeline import Dissection, order_graph
 from blporder.ordering.planning import Plan
-from blporder.ordering.presets import PRESETS
+from blporder.ordering.presets import PRESETS, Preset
 from blporder.ordering.remote import send_to, start_workers
 
 # A graph with fewer vertices and entries than this is ordered before threads would have started.
@@ -150,7 +150,7 @@ def dissect(
     >>> d.method, int(d.tree.start[-1]), int(d.tree.stop[-1]), int(d.tree.parent[-1])
     ('dissection', 1000, 1001, -1)
     """
-    plan = _check_plan(preset, factorizations, hybrid, balanced)
+    effort = _check_effort(preset, factorizations, hybrid, balanced)
     seed, workers = check_seed(seed), check_workers(workers)
     if executor is not None and not isinstance(executor, Executor):
         raise TypeError(
@@ -158,32 +158,43 @@ def dissect(
             "a Dask client gives one with client.get_executor()"
         )
     send = None if executor is None else partial(send_to, executor)
+    plan = Plan(*effort, seed, WorkDone(), send)
     with progress_callback(progress) as report:
-        graph, n, in_dense_rows = ordering_graph(A, mode)
-        sizes, late = check_block_sizes(weights, n).astype(np.int32), check_last(last, n)
-        late = np.concatenate([in_dense_rows[~np.isin(in_dense_rows, late)], late])
-        sizes = np.pad(sizes, (0, len(graph.offsets) - 1 - n))  # A product's rows have none.
-
+        task, n, is_tiny = _ordering_task(A, mode, weights, last, plan)
         if executor is not None:
             start_workers(executor)
-        done, is_tiny = WorkDone(), n + len(graph.neighbors) < SMALLEST_THREADED
-        task = order_graph(graph, sizes, late, plan, seed, done, send)
-        del graph  # The task frees it, once it has a smaller or better numbered one.
         report(0, n)
         if is_tiny and executor is None:
             dissection = run_here(task)
         else:
-            dissection = run(task, workers, lambda: report(int(done.share * n), n))
+            dissection = run(task, workers, lambda: report(int(plan.done.share * n), n))
         report(n, n)
     return dissection
 
 
-def _check_plan(preset: Any, factorizations: Any, hybrid: Any, balanced: Any) -> Plan:
+def _ordering_task(
+    A: Any, mode: str | None, weights: Any, last: Any, plan: Plan
+) -> tuple[Job[Dissection], int, bool]:
+    """The task, the number of rows, and whether it is too small for threads.
+
+    The task alone holds the graph, and frees it once it has a smaller or better numbered one.
+    """
+    graph, n, in_dense_rows = ordering_graph(A, mode)
+    sizes, late = check_block_sizes(weights, n).astype(np.int32), check_last(last, n)
+    late = np.concatenate([in_dense_rows[~np.isin(in_dense_rows, late)], late])
+    sizes = np.pad(sizes, (0, len(graph.offsets) - 1 - n))  # A product's rows have none.
+    return order_graph(graph, sizes, late, plan), n, n + len(graph.neighbors) < SMALLEST_THREADED
+
+
+def _check_effort(
+    preset: Any, factorizations: Any, hybrid: Any, balanced: Any
+) -> tuple[Preset | None, int, bool, bool]:
+    """These four options, as a `Plan` begins with them."""
     hybrid, balanced = check_switch(hybrid, "hybrid"), bool(check_switch(balanced, "balanced"))
     if factorizations is not None:
         if preset is not None:
             raise ValueError("factorizations= chooses the effort, so pass it or preset=, not both")
         count = check_integer(factorizations, "factorizations", 1)
-        return Plan(factorizations=count, hybrid=hybrid is not False, balanced=balanced)
+        return None, count, hybrid is not False, balanced
     named = check_choice("default" if preset is None else preset, PRESETS, "preset")
-    return Plan(preset=named, hybrid=named.hybrid if hybrid is None else hybrid, balanced=balanced)
+    return named, 0, named.hybrid if hybrid is None else hybrid, balanced

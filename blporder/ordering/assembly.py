@@ -52,7 +52,7 @@ def costs(merged: Merged, core: Core, ordering: Ordering) -> tuple[float, float]
 
 
 def full_order(merged: Merged, core: Core, ordering: Ordering) -> Ints:
-    return np.concatenate([core.early, core.vertices[ordering.order], core.dense, merged.late])
+    return np.concatenate([core.early, core.vertices.take(ordering.order), core.dense, merged.late])
 
 
 def assemble(merged: Merged, core: Core, ordering: Ordering) -> Task[tuple[NDArray[np.intp], Tree]]:

@@ -28,10 +28,9 @@ def long_rows(graph: Adjacency) -> Bytes | None:
     return None
 
 
-def is_bulky_mesh(graph: Adjacency) -> bool:
-    """Whether it is a large mesh that is not thin, where greedy elimination cannot win."""
-    n = len(graph.offsets) - 1
-    return n >= SMALLEST_BULKY and 0 < mesh_depth(graph) <= THIN_DEPTH * math.sqrt(n)
+def is_bulky_mesh(vertices: int, depth: int) -> bool:
+    """Whether a graph of this `mesh_depth` is large and not thin, so that dissection will win."""
+    return vertices >= SMALLEST_BULKY and 0 < depth <= THIN_DEPTH * math.sqrt(vertices)
 
 
 def is_network(graph: Adjacency) -> bool:

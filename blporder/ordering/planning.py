@@ -1,15 +1,18 @@
 """Spend on an ordering what its factorisations pay back, judged from the pattern alone."""
 
-from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
+from blporder._progress import WorkDone
 from blporder._scheduler import Sender, Task
-from blporder.ordering.blocks import Ordering, flops_of, order_greedily
-from blporder.ordering.dissection import Context, Place, order_core
-from blporder.ordering.kinds import SMALLEST_BULKY, is_network, mesh_depth
-from blporder.ordering.presets import DEGREE, MEAN_FILL, PRESETS, Effort, Preset
-from blporder.ordering.region import Region
+from blporder.ordering.alternatives import greedy_candidate
+from blporder.ordering.blocks import Ordering, flops_of
+from blporder.ordering.greedy.elimination import DEGREE, MEAN_FILL
+from blporder.ordering.kinds import SMALLEST_BULKY, is_bulky_mesh, mesh_depth
+from blporder.ordering.presets import PRESETS, Preset
+from blporder.ordering.region import Region, size_of
+from blporder.ordering.solver_time import rule_for_leaves
 
 # A preset pays from this many flops, over all factorisations, for each vertex and list entry.
 PAYS_FROM = {"strong": 3e6, "default": 1e5, "fast": 3e3}
@@ -20,46 +23,61 @@ GUESS_MARGIN = 5
 
 
 class Plan(NamedTuple):
-    """What the caller asked for: a preset, or else a number of factorisations."""
+    """What the caller asked for. It has a preset, or else a number of factorisations."""
 
+    preset: Preset | None
+    factorizations: int
     hybrid: bool
     balanced: bool
-    preset: Preset | None = None
-    factorizations: int = 0
+    seed: int
+    done: WorkDone
+    send: Sender | None
 
 
-def order_as_planned(
-    core: Region, plan: Plan, seed: int, advance: Callable[[float], None], send: Sender | None
-) -> Task[tuple[Ordering, Preset | None]]:
-    """The core's ordering, and the preset that made it, unless greedy elimination alone did."""
-    total, preset = len(core.offsets) - 1, plan.preset
-    greedy: list[Ordering] = []
-    if preset is None:
-        preset, greedy = _choose(core, plan.factorizations)
-        if plan.balanced or not plan.hybrid:
-            preset, greedy = preset or PRESETS["fast"], []
-        if preset is None:
-            return greedy[0], None
-    preset = replace(preset.balanced() if plan.balanced else preset, hybrid=plan.hybrid)
-    context = Context(preset.for_core(total), total, advance, send)
-    task = order_core(core, context, Place(seed))
-    del core  # The task frees it, once it is split.
-    return min([(yield from task), *greedy], key=flops_of), preset
+def choose_preset(core: Region, plan: Plan) -> Task[tuple[Preset | None, list[Ordering]]]:
+    """The preset as it suits this core, and any greedy orderings that were counted to choose it.
 
-
-def _choose(core: Region, factorizations: int) -> tuple[Preset | None, list[Ordering]]:
-    """The preset that pays, if any, and the greedy ordering that was counted to tell."""
-    n = len(core.offsets) - 1
+    There is no preset where no dissection would pay.
+    """
+    n, preset = size_of(core), plan.preset
     depth = mesh_depth(core) if n >= SMALLEST_BULKY else 0
-    guess = FLOPS_PER_CUBE * (int(core.sizes[:n].sum()) / depth) ** 3 if depth else 0.0
+    counted: list[Ordering] = []
+    if preset is None:
+        preset, counted = yield from _count_and_choose(core, depth, plan.factorizations)
+        if plan.balanced or not plan.hybrid:
+            preset, counted = preset or PRESETS["fast"], []
+        if preset is None:
+            return None, counted
+    preset = preset.balanced() if plan.balanced else preset
+    return replace(
+        preset,
+        hybrid=plan.hybrid,
+        greedy_rules=() if preset.trusts_kinds and is_bulky_mesh(n, depth) else preset.greedy_rules,
+        small=preset.small._replace(
+            leaf_size=max(preset.small.leaf_size, int(preset.leaf_share * n)),
+            light_below=int(preset.light_share * n),
+            rule=rule_for_leaves(core, preset.small.rule),
+        ),
+    ), counted
+
+
+def _count_and_choose(
+    core: Region, depth: int, factorizations: int
+) -> Task[tuple[Preset | None, list[Ordering]]]:
+    """The preset that pays, by a guess at a thick mesh's flops, or else by greedy orderings."""
+    guess = FLOPS_PER_CUBE * (int(core.sizes[: size_of(core)].sum()) / depth) ** 3 if depth else 0.0
     if _preset_that_pays(core, guess / GUESS_MARGIN, factorizations):
         return _preset_that_pays(core, guess, factorizations), []
-    # On a mesh, minimum degree has more flops but wider supernodes, and factorises as fast.
-    greedy = order_greedily(core, DEGREE if depth else MEAN_FILL)._replace(has_greedy_part=True)
-    preset = _preset_that_pays(core, flops_of(greedy), factorizations)
-    if preset and preset.trusts_kinds and is_network(core):  # That was its one greedy candidate.
-        preset = replace(preset, core=Effort())
-    return preset, [greedy]
+    # Minimum degree is always among them, so a wrong guess at the kind cannot lose much to AMD.
+    # On a mesh it has more flops than minimum fill, but wider supernodes, and factorises as fast.
+    rules = (DEGREE,) if depth else (MEAN_FILL, DEGREE)
+    counted = yield [partial(greedy_candidate, core, rule) for rule in rules]
+    preset = _preset_that_pays(core, min(map(flops_of, counted)), factorizations)
+    if preset:
+        preset = replace(
+            preset, greedy_rules=tuple(r for r in preset.greedy_rules if r not in rules)
+        )
+    return preset, counted
 
 
 def _preset_that_pays(core: Region, flops: float, factorizations: int) -> Preset | None:

@@ -1,15 +1,21 @@
-"""What each preset of `nested_dissection` does."""
+"""What each preset of `nested_dissection` does. docs/method.md says what each part is worth."""
 
 import math
 from dataclasses import dataclass, replace
 
 from blporder.ordering.cutting.separation import Balance
-from blporder.ordering.greedy.elimination import Rule
+from blporder.ordering.cutting.subtree import Recipe
+from blporder.ordering.greedy.elimination import DEGREE, LEAF_FILL, MEAN_FILL, Rule
 from blporder.ordering.refinement.annealing import Schedule
 from blporder.separator.presets import PAPER
 from blporder.separator.settings import MCA, Search
 
-EVEN = Balance(largest_shore=0.6, evenness=4, halo_evenness=4, halo_weight=0.45)
+# Uneven cuts along the halo cost the fewest flops in small regions.
+UNEVEN = Balance(largest_shore=0.72, evenness=2, halo_evenness=3, halo_weight=2.0)
+# In a large one, even cuts cost no more in 2D and less in 3D, and shorten the critical path.
+EVEN = Balance(largest_shore=0.65, evenness=4, halo_evenness=4, halo_weight=1.3, largest_part=0.9)
+EVENEST = Balance(largest_shore=0.6, evenness=4, halo_evenness=4, halo_weight=0.45)
+BY_SIZE_ALONE = Balance(largest_shore=0.6, evenness=0, halo_evenness=0, halo_weight=0.0)
 BALANCED_LEAF = 60
 
 
@@ -17,55 +23,55 @@ BALANCED_LEAF = 60
 class Effort:
     """What is spent on a region that has a share of the core's vertices, or a number of them."""
 
-    min_share: float = 0.0
+    min_share: float = math.inf
     min_size: float = math.inf
-    searches: tuple[Search, ...] = ()  # For its separator. The best wins.
+    searches: tuple[Search, ...]  # For its separator. The best wins.
+    balance: Balance = UNEVEN
     greedy_rules: tuple[Rule, ...] = ()  # Each orders the whole region, and may replace its tree.
-    further_rules: tuple[Rule, ...] = ()  # More of them, for where a greedy candidate came close.
     multisection_depths: tuple[int, ...] = ()
+    # Multisection makes narrow supernodes and a tall tree, so it must save flops by this factor.
+    multisection_gain: float = 1.0
 
 
 @dataclass(frozen=True, kw_only=True)
 class Preset:
-    core: Effort  # The greedy candidates for the whole core.
-    efforts: tuple[Effort, ...] = ()  # By falling share.
-    # A region below all of those, or of this size at most, is a small subtree, with one search.
+    greedy_rules: tuple[Rule, ...] = (MEAN_FILL, DEGREE)  # The candidates for the whole core.
+    efforts: tuple[Effort, ...]  # A region gets the first that it is large enough for.
+    # A region below all of those, or of this size at most, is a small subtree.
     small_size: int = 3000
-    small_search: Search
-    # A leaf has this size, or this share of a large core, whose lowest levels hold few flops.
-    leaf_size: int
+    small: Recipe
+    # The lowest levels of a core hold few of its flops. So below these shares of its vertices, a
+    # region gets the light search, or is a leaf.
+    light_share: float = 0.0
     leaf_share: float = 1 / 2000
-    leaf_rule: Rule  # For the leaves, the separators and multisection.
-    balance: Balance = Balance()  # noqa: RUF009
-    # A part with more than this share of its parent was left by a sliver. Its cut is blind to the
-    # halo, since a run of slivers is a run of large searches with nothing beside them.
-    largest_part: float = 0.9
     hybrid: bool = True
-    # Whether a bulky mesh goes without greedy candidates, and a network without further ones.
+    # Whether a bulky mesh goes without greedy candidates, and a network with fewer.
     trusts_kinds: bool = True
-    # Multisection keeps a region in memory while its subtrees are ordered.
-    largest_multisected: float = 150_000
+    largest_multisected: float = 150_000  # It keeps a region in memory while its parts are ordered.
     refinement: Schedule | None = None  # Of the finished tree as a whole.
 
     def balanced(self) -> "Preset":
         """For a short, even tree: greedy elimination and multisection would make it tall."""
         # Its regions shrink so fast that those of any effort can afford more searches.
         efforts = (
-            Effort(min_share=e.min_share / 2, min_size=e.min_size, searches=(3 * e.searches)[:8])
-            for e in self.efforts
+            Effort(
+                min_share=effort.min_share / 2,
+                min_size=effort.min_size,
+                searches=(3 * effort.searches)[:8],
+                balance=EVENEST,
+            )
+            for effort in self.efforts
         )
+        leaf_size = min(self.small.leaf_size, BALANCED_LEAF)
         return replace(
             self,
-            core=Effort(),
+            greedy_rules=(),
             efforts=tuple(efforts),
-            leaf_size=min(self.leaf_size, BALANCED_LEAF),
+            small=self.small._replace(balance=EVENEST, leaf_size=leaf_size),
+            light_share=self.light_share / 4,
             leaf_share=0.0,
-            balance=EVEN,
             refinement=None,
         )
-
-    def for_core(self, total: int) -> "Preset":
-        return replace(self, leaf_size=max(self.leaf_size, int(self.leaf_share * total)))
 
     def effort(self, vertices: int, total: int) -> Effort | None:
         """What a region gets, or None for a small subtree."""
@@ -73,92 +79,108 @@ class Preset:
         return next(earned, None) if vertices > self.small_size else None
 
 
-MEAN_FILL = Rule(by_fill=True, size_roots=3)
-LEAF_FILL = Rule(by_fill=True, size_roots=2)
-DEGREE = Rule(by_fill=False)
-OTHER_RULES = (DEGREE, LEAF_FILL, Rule(size_roots=4))
-SHUFFLED_RULES = tuple(Rule(size_roots=2 + seed % 3, seed=seed) for seed in range(1, 7))
-
-QUICK = Search(
+STEADY = Search(
     local=True,
     group=5,
     cluster=32,
     coarsest=40,
     algorithm=MCA,
-    coarse_sweeps=2,
-    patience=200,
+    coarse_sweeps=3,
+    patience=400,
     overshoot=1.3,
-    band=3,
-    band_share=0.3,
-    band_rounds=1,
+    band=6,
+    band_share=0.5,
+    band_rounds=2,
+    cost_spread=1.0,
 )
-STEADY = QUICK._replace(coarse_sweeps=3, patience=400, band=6, band_share=0.5, band_rounds=2)
 CAREFUL = STEADY._replace(fine_sweeps=1, band=5, band_share=0.4, band_rounds=3)
+LARGE = CAREFUL._replace(fine_sweeps=0, band_rounds=2)
+# One band, straight from the clusters' separator, takes the place of most vertex moves.
+LIGHT = STEADY._replace(
+    cluster=16,
+    fewest_clusters=20,
+    coarsest=20,
+    coarse_sweeps=1,
+    patience_per_member=2.0,
+    band=4,
+    band_share=0.4,
+    band_first=True,
+    band_rounds=0,
+)
+QUICK = LIGHT._replace(
+    cluster=32, fewest_clusters=60, coarse_sweeps=2, patience_per_member=1.0, passes=3
+)
+QUICK_LARGE = QUICK._replace(fewest_clusters=200, coarsest=40, patience=200, band=3, band_share=0.3)
 
-CORE = Effort(greedy_rules=(MEAN_FILL,), further_rules=(DEGREE,))
+OTHER_RULES = (LEAF_FILL, Rule(size_roots=4))
+SHUFFLED_RULES = tuple(Rule(size_roots=2 + seed % 3, seed=seed) for seed in range(1, 7))
+
+
+def _even(search: Search, min_size: float = math.inf, min_share: float = math.inf) -> Effort:
+    """The effort for a large region, whose share of the critical path counts beside its flops."""
+    return Effort(
+        min_share=min_share,
+        min_size=min_size,
+        searches=(search,),
+        balance=EVEN,
+        multisection_depths=(4,),
+        multisection_gain=1.025,
+    )
+
+
 PRESETS = {
     "fast": Preset(
-        core=CORE,
         efforts=(
-            Effort(
-                min_share=0.4,
-                min_size=50_000,
-                searches=(QUICK._replace(fine_sweeps=1),),
-                multisection_depths=(4,),
-            ),
+            _even(QUICK_LARGE._replace(fine_sweeps=1), min_share=0.4),
+            _even(QUICK_LARGE, min_size=25_000),
         ),
-        small_search=QUICK,
-        leaf_size=1000,
-        leaf_share=1 / 25,
-        leaf_rule=LEAF_FILL,
-        balance=Balance(largest_shore=0.68, shrink_rate=0.92),
+        small=Recipe(QUICK, QUICK, UNEVEN._replace(largest_part=0.9), 1000, LEAF_FILL),
+        leaf_share=1 / 75,
     ),
     "default": Preset(
-        core=CORE,
         efforts=(
+            _even(LARGE._replace(fine_sweeps=1), min_size=100_000),
             Effort(min_share=0.4, searches=(CAREFUL._replace(tries=2),), multisection_depths=(4,)),
-            Effort(min_share=0.2, min_size=30_000, searches=(CAREFUL,), multisection_depths=(4,)),
+            _even(LARGE, min_size=25_000),
+            Effort(
+                min_share=0.2, searches=(CAREFUL._replace(fine_sweeps=0),), multisection_depths=(4,)
+            ),
         ),
-        small_search=STEADY,
-        leaf_size=150,
-        leaf_rule=LEAF_FILL,
+        small=Recipe(STEADY, LIGHT, UNEVEN, 150, LEAF_FILL),
+        light_share=1 / 20,
+        leaf_share=1 / 700,
     ),
     "strong": Preset(
-        core=Effort(greedy_rules=(MEAN_FILL, *OTHER_RULES), further_rules=SHUFFLED_RULES),
+        greedy_rules=(MEAN_FILL, DEGREE, *OTHER_RULES, *SHUFFLED_RULES),
         efforts=(
             Effort(
                 min_share=0.1,
-                searches=6 * (CAREFUL._replace(tries=2),),
-                greedy_rules=(MEAN_FILL,),
-                further_rules=OTHER_RULES,
+                searches=4 * (CAREFUL._replace(tries=2),),
+                greedy_rules=(MEAN_FILL, DEGREE),
                 multisection_depths=(2, 3, 5),
             ),
             Effort(
                 min_share=0.02,
-                searches=3 * (CAREFUL,),
+                searches=2 * (CAREFUL,),
                 greedy_rules=(MEAN_FILL,),
-                further_rules=OTHER_RULES,
                 multisection_depths=(2, 4),
             ),
-            Effort(searches=(CAREFUL,), greedy_rules=(MEAN_FILL,), multisection_depths=(3,)),
+            Effort(
+                min_share=0.0,
+                searches=(CAREFUL,),
+                greedy_rules=(MEAN_FILL,),
+                multisection_depths=(3,),
+            ),
         ),
         small_size=300,
-        small_search=CAREFUL,
-        leaf_size=80,
-        leaf_rule=LEAF_FILL,
-        balance=Balance(shrink_rate=0.98),
-        largest_part=1.0,
+        small=Recipe(CAREFUL, CAREFUL, UNEVEN, 80, LEAF_FILL),
         trusts_kinds=False,
         largest_multisected=math.inf,
-        refinement=Schedule(rounds=5, work=20.0),
+        refinement=Schedule(rounds=5, work=10.0),
     ),
     "paper": Preset(
-        core=CORE,
-        efforts=(Effort(min_share=0.05, searches=(PAPER,)),),
-        small_search=PAPER,
-        leaf_size=100,
-        leaf_rule=MEAN_FILL,
-        balance=Balance(largest_shore=0.6, evenness=0, halo_evenness=0, halo_weight=0.0),
+        efforts=(Effort(min_share=0.05, searches=(PAPER,), balance=BY_SIZE_ALONE),),
+        small=Recipe(PAPER, PAPER, BY_SIZE_ALONE, 100, MEAN_FILL),
         hybrid=False,
     ),
 }

@@ -104,6 +104,11 @@ def components(region: Region, removed: Bytes) -> Components:
     return Components(starts[: count + 1], bfs.queue[: starts[count]])
 
 
+def size_of(region: Region) -> int:
+    """The number of its own vertices."""
+    return len(region.offsets) - 1
+
+
 def whole_region(graph: Graph, sizes: Ints) -> Region:
     """The region of all a graph's vertices, which has no halo."""
     no_halo = Graph(np.zeros(len(graph.offsets), np.int64), np.empty(0, np.int32))

@@ -30,7 +30,7 @@ def is_worth_dividing(graph: WeightedGraph, search: Search) -> bool:
 
 def divided_search(graph: WeightedGraph, goal: Goal, search: Search, seed: int) -> Task[Found]:
     """Refine the level sets and the clusters' best separator apart, and polish the winner."""
-    rough = search._replace(anneal_sweeps=0, band_rounds=0)
+    rough = search._replace(anneal_sweeps=0, band_first=False, band_rounds=0)
     starts: list[object] = [_through_clusters(graph, goal, rough, seed)]
     if search.fine_sweeps:
         no_cycles = rough._replace(tries=0)

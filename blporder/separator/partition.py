@@ -46,7 +46,7 @@ class Partition(NamedTuple):
 
 @kernel
 def new_partition(capacity: int) -> Partition:
-    labels, members = np.empty(capacity, np.uint8), np.empty(capacity, np.int32)
+    labels, members = np.empty(capacity, np.uint8), np.empty(capacity + 1, np.int32)
     partition = Partition(labels, np.empty(3, np.float64), members, np.empty(1, np.int64))
     forget(partition)
     return partition

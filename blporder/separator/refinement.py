@@ -23,8 +23,8 @@ from blporder.separator.partition import (
     new_partition,
 )
 from blporder.separator.refiners.annealing import anneal
-from blporder.separator.refiners.band import cut_band
 from blporder.separator.refiners.fiduccia_mattheyses import Mover, move_vertices, new_mover
+from blporder.separator.refiners.minimum_cut import cut_band
 from blporder.separator.refiners.repacking import repack
 from blporder.separator.settings import MCA, NO_PROGRAM, Search
 
@@ -50,6 +50,10 @@ def refine(
     graph: WeightedGraph, partition: Partition, goal: Goal, search: Search, work: Workspace
 ) -> None:
     """What each level gets: any vertex moves, and then the bilinear program."""
+    if search.band_first and len(graph.edge_weights) == 0:  # Only the finest has no edge weights.
+        copy_partition(graph, work.trial, partition)
+        cut_band(graph, work.trial, goal, search)
+        keep_better(graph, goal, partition, work.trial)
     for _ in range(MOST_REPACKINGS):
         move_vertices(graph, partition, goal, search, work.mover, work.rng)
         if not (search.repack and repack(graph, partition, goal, work.bfs)):
@@ -74,7 +78,7 @@ def polish(
         keep_better(graph, goal, partition, trial)
     for _ in range(search.band_rounds):
         copy_partition(graph, trial, partition)
-        cut_band(graph, trial, goal, search, work.bfs)
+        cut_band(graph, trial, goal, search)
         move_vertices(graph, trial, goal, search, work.mover, work.rng)
         if not keep_better(graph, goal, partition, trial):
             break

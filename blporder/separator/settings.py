@@ -18,6 +18,7 @@ class Search(NamedTuple):
     local: bool = False  # Match in an order that is random only within runs, to stay in the cache.
     group: int = 2  # The most vertices that merge in one step.
     cluster: int = 0  # The size of the clusters that a large mesh forms in the first step.
+    fewest_clusters: int = 200  # A small graph gets smaller ones, so that about so many are left.
     coarsest: int = 75
 
     # The bilinear program
@@ -32,6 +33,8 @@ class Search(NamedTuple):
 
     # Refiners for every level
     patience: int = 0  # Fruitless Fiduccia-Mattheyses moves in a pass; 0 for no passes.
+    patience_per_member: float = 3.0  # A small separator gets at most so many for each vertex.
+    passes: int = 20  # The most passes on a level.
     overshoot: float = math.inf  # A pass ends where the cost has risen by this factor.
     repack: bool = False
 
@@ -39,5 +42,10 @@ class Search(NamedTuple):
     anneal_sweeps: int = 0
     band: int = 0  # Half the width of the band that is solved exactly.
     band_share: float = 0.6  # The most of a shore that it takes.
-    band_rounds: int = 0
+    band_first: bool = (
+        False  # Solve a band before the other refiners, which then have little to do.
+    )
+    band_rounds: int = 0  # The most bands that are solved after them.
+    # The band's costs count as equal, which is faster, up to this variance over their squared mean.
+    cost_spread: float = 0.0
     v_cycles: int = 0

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 import blporder
 from blporder import dissect, fill_stats, gallery, nested_dissection
-from blporder.ordering import dissection as driver
+from blporder.ordering import root
 from blporder.ordering.reductions.core import SMALLEST_RENUMBERED
 from tests.support.orderings import assert_valid_tree
 from tests.support.patterns import arrow, dense_factor, masks, parents_of
@@ -127,7 +127,7 @@ def test_long_rows_stay_in_view_only_if_the_first_cut_spares_some(reach, dissect
     A, rng = sp.lil_array(gallery.laplacian(60, 60)), np.random.default_rng(0)
     for row in range(100, 110):
         A[row, rng.choice(reach, 150)] = 1
-    with mock.patch.object(driver, "_order_components", wraps=driver._order_components) as in_view:
+    with mock.patch.object(root, "_dissect_components", wraps=root._dissect_components) as in_view:
         assert_valid_tree(A, dissect(A))
     assert in_view.call_count == dissections
 

@@ -8,7 +8,7 @@ from hypothesis import given
 
 from blporder import gallery
 from blporder.graph.convert import as_graph
-from blporder.ordering.kinds import is_bulky_mesh, long_rows
+from blporder.ordering.kinds import is_bulky_mesh, long_rows, mesh_depth
 from blporder.ordering.reductions.chordal import perfect_order
 from blporder.ordering.reductions.core import find_core, merge_near_twins, merge_twins
 from blporder.ordering.reductions.peeling import BRIDGED, DROPPED, KEPT, peel, remaining_graph
@@ -71,7 +71,8 @@ def test_near_twins_are_found_by_their_patterns_and_a_late_row_stays_alone(seed)
     assert list(merged.sizes) == list(np.bincount(merged.vertex_of))
     assert merged.sizes[merged.vertex_of[5]] == 1
     members = sp.csr_array((np.ones(len(node_of)), (merged.vertex_of, np.arange(len(node_of)))))
-    assert lists_of(merged.graph) == lists_of_mask((members @ A @ members.T).toarray() > 0)
+    expected = lists_of_mask((members @ A @ members.T).toarray() > 0)
+    assert list(map(sorted, lists_of(merged.graph))) == expected
 
 
 @pytest.mark.parametrize(
@@ -86,7 +87,7 @@ def test_near_twins_are_found_by_their_patterns_and_a_late_row_stays_alone(seed)
     ids=["square", "cube", "bar", "network", "small"],
 )
 def test_only_a_large_thick_mesh_is_bulky(A, expected):
-    assert is_bulky_mesh(as_graph(A)) == expected
+    assert is_bulky_mesh(A.shape[0], mesh_depth(as_graph(A))) == expected
 
 
 def core_of(A):

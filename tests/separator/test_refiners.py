@@ -9,9 +9,12 @@ from blporder._kernel.random import new_rng
 from blporder.graph.breadth_first import new_bfs
 from blporder.separator.partition import INFEASIBLE, Goal, new_partition, score
 from blporder.separator.refiners.annealing import anneal
-from blporder.separator.refiners.band import cut_band
+from blporder.separator.refiners.band import ENTRY_DRAINS, EXIT_DRAINS, band_around
 from blporder.separator.refiners.fiduccia_mattheyses import move_vertices, new_mover
+from blporder.separator.refiners.flow import maximize_flow
+from blporder.separator.refiners.minimum_cut import cut_band
 from blporder.separator.refiners.repacking import repack
+from blporder.separator.refiners.unit_flow import maximize_unit_flow
 from blporder.separator.settings import Search
 from blporder.separator.starts.level_sets import sweep
 from tests.support import programs as dense
@@ -52,7 +55,7 @@ def test_the_band_is_solved_exactly(seed, width):
     goal = Goal((1.0, 1.0), (105.0, 105.0), 0)
     problem = dense.Problem(dense.weighted(A, costs), goal, A, rng)
     partition = dense.partition_of(problem.graph, labels)
-    cut_band(problem.graph, partition, goal, Search(band=width), new_bfs(105))
+    cut_band(problem.graph, partition, goal, Search(band=width))
     dense.assert_consistent(problem, partition)
     fixed = np.where(abs(column - 7) > width, labels, -1)
     exact = dense.exact_cost(A, costs, np.ones(105), [(1, 105)] * 2, fixed)
@@ -78,3 +81,16 @@ def test_a_sweep_from_a_corner_finds_the_diagonal_plane_of_a_cube():
     dense.assert_consistent(dense.Problem(graph, goal, A, None), partition)
     assert partition.totals[2] <= 61  # A plane along the axes has 81.
     assert np.ptp(shortest_path(abs(A), unweighted=True, indices=0)[partition.labels == 2]) <= 1
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_the_flow_for_equal_costs_cuts_where_the_general_one_does(seed):
+    rng, A = np.random.default_rng(seed), gallery.fem_mesh(600, seed=seed).matrix
+    graph, goal = dense.weighted(A), Goal((1.0, 1.0), (500.0, 500.0), 2)
+    partition, search = new_partition(600), Search(band=int(rng.integers(1, 6)))
+    sweep(graph, partition, goal, int(rng.integers(600)), new_bfs(600))
+    unit, general = (band_around(graph, partition, goal, search, seed % 2) for _ in range(2))
+    assert maximize_unit_flow(unit)
+    assert maximize_flow(general)
+    assert list(unit.marks) == list(general.marks)
+    assert (unit.marks & (ENTRY_DRAINS | EXIT_DRAINS) == EXIT_DRAINS).any()

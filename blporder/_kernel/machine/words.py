@@ -39,6 +39,10 @@ def flatten(value: Any, words: list[Any]) -> Form:
         words += value.ctypes.data, *value.shape
         return ArrayForm(value.dtype, value.ndim)
     if isinstance(value, tuple):
+        forms = tuple(map(NUMBERS.get, map(type, value)))
+        if all(forms):  # A record of settings has many numbers, which this takes in one step.
+            words += value
+            return TupleForm(type(value), forms)
         return TupleForm(type(value), tuple([flatten(item, words) for item in value]))
     words.append(value.item())
     return NUMPY_NUMBERS[value.dtype.kind]

@@ -13,8 +13,10 @@ from blporder.ordering.region import Region, components
 MOST_DOMAINS = 0.25
 
 
-def try_multisection(region: Region, ordering: Ordering, depth: int, rule: Rule) -> Ordering:
-    """The cheaper of the ordering, and that with all its separators above a depth made one."""
+def try_multisection(
+    region: Region, ordering: Ordering, depth: int, rule: Rule, gain: float
+) -> Ordering:
+    """Make one block of all separators above a depth, if that saves flops by more than a factor."""
     is_kept = (ordering.depths >= depth) | ~has_children(ordering)
     if is_kept[:-1].all():
         return ordering
@@ -31,4 +33,4 @@ def try_multisection(region: Region, ordering: Ordering, depth: int, rule: Rule)
     if len(domains.starts) > MOST_DOMAINS * len(cut):
         return ordering
     multisection = join([subtrees], cut_job(region, domains, rule)())
-    return min(ordering, multisection, key=flops_of)
+    return multisection if gain * flops_of(multisection) < flops_of(ordering) else ordering

@@ -14,21 +14,18 @@ from blporder.separator.partition import SEPARATOR, Goal, WeightedGraph
 class Balance(NamedTuple):
     """How a separator's shores are weighed."""
 
-    largest_shore: float = 0.72  # As a share of the weight.
-    evenness: int = 2  # As in Goal.
-    halo_evenness: int = 3  # The same, where the halo has weight.
-    halo_weight: float = 2.0  # As a multiple of the region's own.
-    # Over any run of cuts, each must on average leave a part at most this share of the vertices.
-    shrink_rate: float = 0.97
+    largest_shore: float  # As a share of the weight.
+    evenness: int  # As in Goal.
+    halo_evenness: int  # The same, where the halo has weight.
+    halo_weight: float  # As a multiple of the region's own.
+    # A region with more than this share of its parent's vertices is cut without regard to the halo.
+    # Otherwise thin slices along the halo could go on for ever, as down a long bar.
+    largest_part: float = 0.98
 
 
 @kernel
-def pose(region: Region, balance: Balance, size_limit: float) -> tuple[WeightedGraph, Goal]:
-    """The graph and the goal for a region's separator.
-
-    Slivers along the halo could go on for ever, as down a thin bar. So a region over its size
-    limit, which has not shrunk at the balance's rate, gets a cut that is blind to the halo.
-    """
+def pose(region: Region, balance: Balance, parent_size: float) -> tuple[WeightedGraph, Goal]:
+    """The graph and the goal for a region's separator."""
     n = vertex_count(region)
     costs, weights = np.empty(n, np.float64), np.empty(n, np.float64)
     total, evenness = 0.0, balance.evenness
@@ -36,7 +33,7 @@ def pose(region: Region, balance: Balance, size_limit: float) -> tuple[WeightedG
         weights[v] = max(region.sizes[v], 1)
         costs[v] = region.sizes[v] if region.sizes[v] else _cost_to_cut(region, v)
         total += weights[v]
-    if len(region.halo.neighbors) and n <= size_limit:
+    if len(region.halo.neighbors) and n <= balance.largest_part * parent_size:
         shares = np.empty(len(region.sizes) - n, np.float64)
         _pass_on_halo(region, balance.halo_weight * total, shares, weights)
         total, evenness = total + balance.halo_weight * total, balance.halo_evenness

@@ -19,9 +19,11 @@ class Recipe(NamedTuple):
     """What every region of a small subtree gets."""
 
     search: Search
+    light_search: Search
     balance: Balance
     leaf_size: int
-    rule: Rule
+    rule: Rule  # For the leaves and the separators.
+    light_below: int = 0  # A region with fewer vertices gets the light search.
 
 
 class Pending(NamedTuple):
@@ -30,12 +32,12 @@ class Pending(NamedTuple):
     region: Region
     vertices: Ints  # In the numbering of the subtree's root.
     depth: int
-    size_limit: float
+    parent_size: float
 
 
 @kernel
 def order_subtree(
-    root: Region, recipe: Recipe, seed: int, size_limit: float
+    root: Region, recipe: Recipe, seed: int, parent_size: float
 ) -> tuple[Ints, Ints, Ints, Floats]:
     """The order, and the blocks' widths, depths and flops, as in an `Ordering`."""
     n, rng = vertex_count(root), new_rng(seed)
@@ -45,23 +47,23 @@ def order_subtree(
     for v in range(n):
         order[v] = v
     # The tree is met from the top down, so all three arrays fill from their ends.
-    stack, block, column = [Pending(root, trimmed(order, n), 0, size_limit)], 2 * n, n
+    stack, block, column = [Pending(root, trimmed(order, n), 0, parent_size)], 2 * n, n
     while len(stack):
-        region, vertices, depth, size_limit = stack.pop()
+        region, vertices, depth, parent_size = stack.pop()
         members = vertices
         if len(vertices) > recipe.leaf_size:
-            graph, goal = pose(region, recipe.balance, size_limit)
+            graph, goal = pose(region, recipe.balance, parent_size)
             no_start = np.empty(0, np.uint8)
-            labels, score = find_separator(
-                graph, goal, recipe.search, below(rng, 1 << 31), no_start
-            )
+            search = recipe.light_search if len(vertices) < recipe.light_below else recipe.search
+            labels, score = find_separator(graph, goal, search, below(rng, 1 << 31), no_start)
             if score < INFEASIBLE:
                 release_rows(region, labels)
-                size_limit = min(size_limit * recipe.balance.shrink_rate, len(vertices))
                 for shore in range(2):
                     part = _labelled(labels, shore)
                     child = extract(region, part, local) if len(part) > recipe.leaf_size else region
-                    stack.append(Pending(child, _take(vertices, part), depth + 1, size_limit))
+                    stack.append(
+                        Pending(child, _take(vertices, part), depth + 1, float(len(vertices)))
+                    )
                 members = _take(vertices, _labelled(labels, SEPARATOR))
         block, column = block - 1, column - len(members)
         widths[block], depths[block] = len(members), depth

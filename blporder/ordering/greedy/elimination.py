@@ -19,7 +19,8 @@ from blporder.ordering.greedy.pivoting import (
     merge_alike,
     update_variables,
 )
-from blporder.ordering.greedy.quotient import Quotient, compact_arena, new_quotient
+from blporder.ordering.greedy.postponing import bring_up_to_date
+from blporder.ordering.greedy.quotient import STALE, Quotient, compact_arena, new_quotient
 from blporder.ordering.region import Region
 from blporder.symbolic.counts import block_flops
 
@@ -33,6 +34,12 @@ class Rule(NamedTuple):
     by_fill: bool = True  # By the fill that it would cause, or else by its degree.
     size_roots: int = 3  # The fill is divided this many times by the fourth root of the size.
     seed: int = 0  # Unless 0, it shuffles the vertices, which changes how ties fall.
+    postpones: bool = True  # Whether long lists may wait for their update.
+
+
+DEGREE = Rule(by_fill=False)
+MEAN_FILL = Rule(by_fill=True, size_roots=3)
+LEAF_FILL = Rule(by_fill=True, size_roots=2)
 
 
 @kernel
@@ -54,6 +61,7 @@ def _eliminate_stages(
     end, limit = quotient.arena, quotient.arena + quotient.spare
     stamp = 2  # Each round's stamp exceeds all marks, which so never need clearing.
     done, is_clique = 0, False
+    long_list = quotient.long_list if rule.postpones else len(nodes)
     for stage in range(len(widths)):
         stop, flops[stage] = done + widths[stage], 0.0
         for i in range(done, stop):
@@ -69,7 +77,11 @@ def _eliminate_stages(
                 if end > limit:
                     end = compact_arena(quotient, order[:done])
                     limit = end + quotient.spare
-                updated = form_element(quotient, queue, pivot, end)
+                if center.elements == STALE:
+                    # Hubs are the pivots now, so the choice among them needs their true degrees.
+                    long_list = max(long_list, 2 * center.length)
+                    bring_up_to_date(quotient, pivot, pivot)
+                updated = form_element(quotient, queue, pivot, end, long_list)
                 measure_outside(quotient, pivot, updated, stamp)
                 rows += update_variables(quotient, pivot, updated, stamp)
                 widest = max(widest, center.degree + rows)

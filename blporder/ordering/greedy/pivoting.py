@@ -8,11 +8,7 @@ Source: Amestoy, Davis and Duff (1996).
 
 from blporder._kernel import inline
 from blporder._kernel.buckets import Buckets, remove
-from blporder.ordering.greedy.postponing import (
-    bring_up_to_date,
-    postpone_long_lists,
-    postponed_rows,
-)
+from blporder.ordering.greedy.postponing import postpone_long_lists, postponed_rows
 from blporder.ordering.greedy.quotient import NONE, STALE, Quotient
 
 HASH_MIXER = 1327217885  # 2³¹ over the golden ratio
@@ -22,14 +18,12 @@ HASHES_PER_VARIABLE = 64  # A table that grows with the element alone stays in t
 
 
 @inline
-def form_element(quotient: Quotient, queue: Buckets, pivot: int, start: int) -> int:
+def form_element(quotient: Quotient, queue: Buckets, pivot: int, start: int, long_list: int) -> int:
     """Gather the pivot's neighbours into a new element, which absorbs the pivot's elements.
 
     Returns how many of them are to be updated.
     """
     nodes, lists, center = quotient.nodes, quotient.lists, quotient.nodes[pivot]
-    if center.elements == STALE:
-        bring_up_to_date(quotient, pivot, pivot)
     center.size, end, rows = 0, start, 0
     for k in range(center.elements + 1):
         if k < center.elements:
@@ -53,9 +47,9 @@ def form_element(quotient: Quotient, queue: Buckets, pivot: int, start: int) -> 
         if node.stage == center.stage:
             remove(queue, lists[i])
     center.start, center.length, center.degree, quotient.marks[pivot] = start, end - start, rows, 1
-    has_hubs = reads > HUB_READS * quotient.long_list * center.length
+    has_hubs = reads > HUB_READS * long_list * center.length
     if has_hubs or any_stale:
-        return postpone_long_lists(quotient, pivot, quotient.long_list if has_hubs else reads)
+        return postpone_long_lists(quotient, pivot, long_list if has_hubs else reads)
     return center.length
 
 

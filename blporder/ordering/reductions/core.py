@@ -6,13 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from blporder._kernel import Bytes, Flags, Ints
-from blporder.graph.convert import sort_lists
 from blporder.graph.graph import Graph
 from blporder.graph.renumbering import renumber
 from blporder.ordering.kinds import mesh_depth
 from blporder.ordering.reductions.chordal import perfect_order
 from blporder.ordering.reductions.near_twins import find_near_twins, union_graph
-from blporder.ordering.reductions.peeling import BRIDGED, KEPT, peel, remaining_graph
+from blporder.ordering.reductions.peeling import BRIDGED, DROPPED, KEPT, peel, remaining_graph
 from blporder.ordering.reductions.twins import find_twins
 from blporder.ordering.region import Region, extract, whole_region
 
@@ -64,7 +63,7 @@ def merge_twins(graph: Graph, sizes: Ints, late: Ints) -> Merged:
     pinned = np.zeros(len(sizes), np.uint8)
     pinned[late] = True
     merged = Merged(graph, sizes, np.flatnonzero(sizes).astype(np.int32), late, pinned)
-    return _merge(merged, find_twins(graph, pinned | (sizes == 0)))
+    return _merge(merged, find_twins(graph, pinned | (sizes == 0)), are_exact=True)
 
 
 def merge_near_twins(merged: Merged) -> Merged:
@@ -75,21 +74,24 @@ def merge_near_twins(merged: Merged) -> Merged:
     if np.count_nonzero(_leads(leaders)) > WORTH_NEAR_TWINS * len(leaders):
         return merged
     # Merging them adds entries, which is harmless only in a mesh: they would soon fill in there.
-    return _merge(merged, leaders) if mesh_depth(merged.graph) else merged
+    return _merge(merged, leaders, are_exact=False) if mesh_depth(merged.graph) else merged
 
 
 def _leads(leaders: Ints) -> Flags:
     return leaders == np.arange(len(leaders), dtype=np.int32)
 
 
-def _merge(merged: Merged, leaders: Ints) -> Merged:
+def _merge(merged: Merged, leaders: Ints, are_exact: bool) -> Merged:
     """Make each vertex one with its leader."""
     leads = _leads(leaders)
     if leads.all():
         return merged
     vertex_of = (np.cumsum(leads, dtype=np.int32) - 1)[leaders]
     sizes = np.bincount(vertex_of, merged.sizes).astype(np.int32)
-    graph = sort_lists(union_graph(merged.graph, vertex_of, len(sizes)))
+    if are_exact:  # A leader's list has all its twins' neighbours, and stays sorted.
+        graph = remaining_graph(merged.graph, np.where(leads, KEPT, DROPPED).astype(np.uint8))
+    else:
+        graph = union_graph(merged.graph, vertex_of, len(sizes))
     return Merged(
         graph, sizes, vertex_of[merged.vertex_of], vertex_of[merged.late], merged.pinned[leads]
     )
@@ -101,7 +103,11 @@ def renumbered(merged: Merged) -> Merged:
         return merged
     graph, old, new = renumber(merged.graph)
     return Merged(
-        graph, merged.sizes[old], new[merged.vertex_of], new[merged.late], merged.pinned[old]
+        graph,
+        merged.sizes.take(old),
+        new.take(merged.vertex_of),
+        new[merged.late],
+        merged.pinned.take(old),
     )
 
 

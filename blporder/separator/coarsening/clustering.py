@@ -15,8 +15,6 @@ from blporder.separator.coarsening.matching import RUN
 from blporder.separator.partition import WeightedGraph
 from blporder.separator.settings import Search
 
-# A small graph gets smaller clusters, so that about this many are left.
-FEWEST_CLUSTERS = 200
 # A cluster that could grow to no more than this share of its size joins a neighbour.
 FRAGMENT = 1 / 3
 # The lists are fetched this many times as fast as the seeds advance.
@@ -26,7 +24,7 @@ PREFETCH_PACE = 2
 @step
 def cluster_size(graph: WeightedGraph, search: Search) -> int:
     """The size to grow clusters to, or 0 where matching is as quick or would choose better."""
-    size = min(search.cluster, vertex_count(graph) // FEWEST_CLUSTERS)
+    size = min(search.cluster, vertex_count(graph) // search.fewest_clusters)
     # Clusters heed neither the weights of edges nor the labels of a V-cycle.
     is_suited = size > search.group and len(graph.edge_weights) == 0 and search.v_cycles == 0
     return size if is_suited and not has_uneven_degrees(graph) else 0

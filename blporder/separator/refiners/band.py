@@ -1,76 +1,86 @@
-"""Solve the bilinear program exactly on a band around the separator.
+"""The band around a separator, as a graph of its own.
 
-With the vertices outside the band fixed and the bounds slack, what is left is a minimum vertex
-cut between the two fixed cores.
+With the vertices outside the band fixed and the bounds slack, the cheapest separator is a minimum
+vertex cut between the two shores' fixed parts. One is the source and the other the sink.
 
 Source: Sanders and Schulz (2016), for a flow near the separator.
 """
 
-from blporder._kernel import Bytes, Ints, kernel, step
-from blporder.graph.breadth_first import Bfs
-from blporder.graph.graph import adjacent, vertex_count
-from blporder.separator.partition import SEPARATOR, Goal, Partition, WeightedGraph, tally
-from blporder.separator.refiners.flow import (
-    ENTRY_DRAINS,
-    EXIT_DRAINS,
-    IN_BAND,
-    ON_SINK,
-    ON_SOURCE,
-    maximize_flow,
-)
+from typing import NamedTuple
+
+import numpy as np
+
+from blporder._kernel import Bytes, Floats, Ints, Longs, fill, kernel, step
+from blporder.graph.graph import adjacent, look_ahead, vertex_count
+from blporder.separator.partition import Goal, Partition, WeightedGraph
 from blporder.separator.settings import Search
+
+# A vertex's marks. A flow enters a vertex at its entry and leaves at its exit, and sets the last
+# two marks where these still have a path to the sink.
+ON_SOURCE, ON_SINK, ENTRY_DRAINS, EXIT_DRAINS = 1, 2, 4, 8
+OUTSIDE = -1
+
+
+class Band(NamedTuple):
+    offsets: Longs
+    neighbors: Ints
+    costs: Floats
+    marks: Bytes
+    vertices: Ints  # Their numbers in the whole graph.
 
 
 @kernel
-def cut_band(
-    graph: WeightedGraph, partition: Partition, goal: Goal, search: Search, bfs: Bfs
-) -> None:
-    """Replace the separator by the cheapest in the band. The balance may suffer."""
-    # Of the cheapest cuts, the flow finds that nearest the sink: so it ends at the heavy shore.
-    source = 1 if partition.totals[0] > partition.totals[1] else 0
-    marks = bfs.seen
-    band = bfs.queue[: _grow_band(graph, partition, goal, search, source, bfs.queue, marks)]
-    if maximize_flow(graph, band, marks):
-        for v in band:
-            cut_off = SEPARATOR if marks[v] & EXIT_DRAINS else source
-            partition.labels[v] = 1 - source if marks[v] & ENTRY_DRAINS else cut_off
-        tally(graph, partition)
+def band_around(
+    graph: WeightedGraph, partition: Partition, goal: Goal, search: Search, source: int
+) -> Band:
+    """The separator and the layers beside it. `source` is one of the shores."""
+    n = vertex_count(graph)
+    # Only the pages that the band reaches are ever touched.
+    offsets, neighbors = np.empty(n + 1, np.int64), np.empty(len(graph.neighbors) + 1, np.int32)
+    costs, marks, vertices = np.empty(n, np.float64), np.empty(n, np.uint8), np.empty(n, np.int32)
+    roomy = Band(offsets, neighbors, costs, marks, vertices)
+    size = _grow(graph, partition, goal, search, source, roomy, np.empty(n, np.int32))
+    return Band(
+        offsets[: size + 1], neighbors[: offsets[size]], costs[:size], marks[:size], vertices[:size]
+    )
 
 
 @step
-def _grow_band(
+def _grow(
     graph: WeightedGraph,
     partition: Partition,
     goal: Goal,
     search: Search,
     source: int,
-    band: Ints,
-    marks: Bytes,
+    band: Band,
+    local: Ints,
 ) -> int:
-    """List the band, mark it and the vertices of it that touch a core, and return its size."""
+    """Fill in the band by a breadth-first search from the separator, and return its size."""
     totals, size = partition.totals, partition.count[0]
-    for v in range(vertex_count(graph)):
-        marks[v] = IN_BAND if partition.labels[v] == SEPARATOR else 0
+    fill(local, OUTSIDE)
     for i in range(size):
-        band[i] = partition.members[i]
+        band.vertices[i], local[partition.members[i]] = partition.members[i], i
     # What the band takes from one shore may all go to the other.
     room_0 = min(goal.upper[1] - totals[1], search.band_share * totals[0])
     room_1 = min(goal.upper[0] - totals[0], search.band_share * totals[1])
-    head, layer_end, depth = 0, size, 0
+    head = end = depth = band.offsets[0] = 0
+    layer_end = size
     while head < size:
         if head == layer_end:
             layer_end, depth = size, depth + 1
-        v = band[head]
-        head += 1
+        v, touched = band.vertices[head], 0
+        look_ahead(graph, band.vertices, head, size)
         for u in adjacent(graph, v):
-            if marks[u]:
-                continue
             shore = partition.labels[u]
-            if depth < search.band and graph.weights[u] <= (room_1 if shore else room_0):
+            may_join = depth < search.band and local[u] == OUTSIDE
+            if may_join and graph.weights[u] <= (room_1 if shore else room_0):
                 room_0 -= graph.weights[u] * (shore == 0)
                 room_1 -= graph.weights[u] * (shore == 1)
-                band[size], marks[u] = u, IN_BAND
+                band.vertices[size], local[u] = u, size
                 size += 1
-            else:
-                marks[v] |= ON_SOURCE if shore == source else ON_SINK
+            band.neighbors[end] = local[u]
+            end += local[u] != OUTSIDE
+            touched |= (local[u] == OUTSIDE) << (shore != source)
+        band.costs[head], band.marks[head], band.offsets[head + 1] = graph.costs[v], touched, end
+        head += 1
     return size

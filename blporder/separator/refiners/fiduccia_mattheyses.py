@@ -29,21 +29,19 @@ from blporder.separator.settings import Search
 KEYS = 256
 KEY_OF_NO_LOSS = 64
 KEYS_PER_MEAN_COST = 8
-MOST_PASSES = 20
-PATIENCE_PER_MEMBER = 3
 
 
 class Mover(NamedTuple):
     queue: Buckets
     losses: Floats  # By how much a separator vertex's move would raise the cost.
     moved: Ints
+    beside: Ints  # The separator's vertices beside the one that is pulled in.
 
 
 @kernel
 def new_mover(capacity: int) -> Mover:
-    return Mover(
-        new_buckets(capacity, KEYS), np.empty(capacity, np.float64), np.empty(capacity, np.int32)
-    )
+    moved, beside = np.empty(capacity, np.int32), np.empty(capacity, np.int32)
+    return Mover(new_buckets(capacity, KEYS), np.empty(capacity, np.float64), moved, beside)
 
 
 @step
@@ -53,7 +51,7 @@ def move_vertices(
     """Run passes towards each shore in turn, until neither gains. The score never rises."""
     shore = 0 if partition.totals[0] < partition.totals[1] else 1
     failures = 0
-    for _ in range(MOST_PASSES if search.patience else 0):
+    for _ in range(search.passes if search.patience else 0):
         if failures == 2 or partition.count[0] == 0:
             return
         improved = _run_pass(graph, partition, goal, shore, search, mover, rng)
@@ -77,7 +75,7 @@ def _run_pass(
     gaining, losing, cost = totals[shore], totals[other], totals[SEPARATOR]
     scale = KEYS_PER_MEAN_COST * count / cost if cost > 0 else 1.0
     _queue_members(graph, partition, other, scale, mover, rng)
-    patience = min(search.patience, PATIENCE_PER_MEMBER * count)
+    patience = min(search.patience, int(search.patience_per_member * count) + 2)
     best, best_moves, best_count, moves = score(goal, partition), 0, count, 0
     ceiling = cost * search.overshoot if cost > 0 and best < INFEASIBLE else np.inf
     while moves - best_moves < patience and cost <= ceiling:
@@ -88,13 +86,14 @@ def _run_pass(
         moves += 1
         gaining += graph.weights[v]
         cost -= graph.costs[v]
-        for u in adjacent(graph, v):
-            if labels[u] == other:
-                _pull_in(graph, partition, u, other, scale, mover)
-                members[count] = u
-                count += 1
-                losing -= graph.weights[u]
-                cost += graph.costs[u]
+        pulled = count
+        for u in adjacent(graph, v):  # Listing them first spares a branch that is hard to predict.
+            members[count] = u
+            count += labels[u] == other
+        for i in range(pulled, count):
+            _pull_in(graph, partition, members[i], other, scale, mover)
+            losing -= graph.weights[members[i]]
+            cost += graph.costs[members[i]]
         if cost <= best:  # No score is below its cost.
             first, second = (gaining, losing) if shore == 0 else (losing, gaining)
             rating = rate(goal, first, second, cost)
@@ -141,13 +140,16 @@ def _pull_in(
 ) -> None:
     """Take v from the other shore into the separator, whose vertices beside it now lose less."""
     partition.labels[v] = SEPARATOR
-    loss = -graph.costs[v]
+    loss, count = -graph.costs[v], 0
     for u in adjacent(graph, v):
         label = partition.labels[u]
         loss += graph.costs[u] * (label == other)
-        if label == SEPARATOR:
-            mover.losses[u] -= graph.costs[v]
-            remove(mover.queue, u)
-            push(mover.queue, u, _key(mover.losses[u], scale))
+        mover.beside[count] = u
+        count += label == SEPARATOR
+    for i in range(count):
+        u = mover.beside[i]
+        mover.losses[u] -= graph.costs[v]
+        remove(mover.queue, u)
+        push(mover.queue, u, _key(mover.losses[u], scale))
     mover.losses[v] = loss
     push(mover.queue, v, _key(loss, scale))

@@ -11,14 +11,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from blporder._kernel import Bytes, Ints, Longs, Records, fill, inline, kernel, record, step
+from blporder._kernel import Ints, Longs, Records, inline, kernel, record, step
 from blporder.graph.graph import adjacent, vertex_count
-from blporder.separator.partition import WeightedGraph
+from blporder.separator.refiners.band import ENTRY_DRAINS, EXIT_DRAINS, ON_SINK, ON_SOURCE, Band
 
-IN_BAND, ON_SOURCE, ON_SINK, ENTRY_DRAINS, EXIT_DRAINS = 1, 2, 4, 8, 16
 NONE = -1
-# The heights of a node that has no path to a sink, and of one that is not in the network.
-STRANDED, OUTSIDE = 1 << 30, (1 << 30) + 1
+# The heights of a node that has no path to a sink, and of an entry that the source has filled.
+STRANDED, FILLED = 1 << 30, (1 << 30) + 1
 # Less than this share of a vertex's cost is rounding error, not flow.
 NEGLIGIBLE = 1e-12
 # A round is a search from the sinks, and as many pushes as the band has vertices.
@@ -33,8 +32,6 @@ FLOW = record(
 
 
 class Network(NamedTuple):
-    band: Ints
-    marks: Bytes
     vertices: Records
     # Lower bounds on the edges from each node to a sink.
     entry_heights: Ints
@@ -45,55 +42,51 @@ class Network(NamedTuple):
 
 
 @kernel
-def maximize_flow(graph: WeightedGraph, band: Ints, marks: Bytes) -> bool:
+def maximize_flow(band: Band) -> bool:
     """Mark the entries and exits that still drain to a sink. Fails if that takes too long."""
-    n = vertex_count(graph)
+    n = vertex_count(band)
     network = Network(
-        band,
-        marks,
         np.empty(n, VERTEX),
         np.empty(n, np.int32),
         np.empty(n, np.int32),
-        np.empty(FLOWS_PER_VERTEX * len(band), FLOW),
+        np.empty(FLOWS_PER_VERTEX * n, FLOW),
         np.empty(2, np.int64),
-        np.empty(len(band) + 1, np.int32),
+        np.empty(n + 1, np.int32),
     )
-    _saturate_sources(graph, network)
+    _saturate_sources(band, network)
     for _ in range(MOST_ROUNDS):
-        _measure_heights(graph, network)
-        if not _push_excess(graph, network):
-            for v in band:
-                marks[v] |= ENTRY_DRAINS * (network.entry_heights[v] < STRANDED)
-                marks[v] |= EXIT_DRAINS * (network.exit_heights[v] < STRANDED)
+        _measure_heights(band, network)
+        if not _push_excess(band, network):
+            for v in range(n):
+                band.marks[v] |= ENTRY_DRAINS * (network.entry_heights[v] < STRANDED)
+                band.marks[v] |= EXIT_DRAINS * (network.exit_heights[v] < STRANDED)
             return True
     return False
 
 
 @step
-def _saturate_sources(graph: WeightedGraph, network: Network) -> None:
-    fill(network.entry_heights, OUTSIDE)
-    fill(network.exit_heights, OUTSIDE)
+def _saturate_sources(band: Band, network: Network) -> None:
     network.pool[0], network.pool[1] = NONE, 0
-    for v in network.band:
-        vertex, supply = network.vertices[v], graph.costs[v] * (network.marks[v] & ON_SOURCE > 0)
-        vertex.spare, vertex.excess, vertex.first_in = graph.costs[v] - supply, supply, NONE
+    for v in range(vertex_count(band)):
+        vertex, supply = network.vertices[v], band.costs[v] * (band.marks[v] & ON_SOURCE > 0)
+        vertex.spare, vertex.excess, vertex.first_in = band.costs[v] - supply, supply, NONE
 
 
 @inline
-def _carried(graph: WeightedGraph, network: Network, v: int) -> float:
+def _carried(band: Band, network: Network, v: int) -> float:
     """What passes through v, and could be sent back."""
-    amount = graph.costs[v] - network.vertices[v].spare
-    return amount if amount > NEGLIGIBLE * graph.costs[v] else 0.0
+    amount = band.costs[v] - network.vertices[v].spare
+    return amount if amount > NEGLIGIBLE * band.costs[v] else 0.0
 
 
 @step
-def _measure_heights(graph: WeightedGraph, network: Network) -> None:
+def _measure_heights(band: Band, network: Network) -> None:
     """Make all heights exact, by a breadth-first search backwards from the sinks."""
     vertices, flows, queue = network.vertices, network.flows, network.queue
     end = 0
-    for v in network.band:
-        is_sink = network.marks[v] & ON_SINK > 0
-        network.entry_heights[v] = OUTSIDE if network.marks[v] & ON_SOURCE else STRANDED
+    for v in range(vertex_count(band)):
+        is_sink = band.marks[v] & ON_SINK > 0
+        network.entry_heights[v] = FILLED if band.marks[v] & ON_SOURCE else STRANDED
         network.exit_heights[v] = 0 if is_sink else STRANDED
         vertices[v].first_out, queue[end] = NONE, v
         end += is_sink
@@ -107,21 +100,21 @@ def _measure_heights(graph: WeightedGraph, network: Network) -> None:
         head += 1
         height, i = network.exit_heights[v], vertices[v].first_out
         if vertices[v].spare > 0:
-            end = _reach_entry(graph, network, v, height, end)
+            end = _reach_entry(band, network, v, height, end)
         while i != NONE:
-            end = _reach_entry(graph, network, flows[i].target, height, end)
+            end = _reach_entry(band, network, flows[i].target, height, end)
             i = flows[i].next_out
 
 
 @inline
-def _reach_entry(graph: WeightedGraph, network: Network, v: int, height: int, end: int) -> int:
+def _reach_entry(band: Band, network: Network, v: int, height: int, end: int) -> int:
     """Give an entry its height, and queue the exits that lead to it. Returns the queue's end."""
     if network.entry_heights[v] != STRANDED:
         return end
     network.entry_heights[v] = height
-    for u in adjacent(graph, v):
+    for u in adjacent(band, v):
         end = _reach_exit(network, u, height + 1, end)
-    return _reach_exit(network, v, height + 1, end) if _carried(graph, network, v) else end
+    return _reach_exit(network, v, height + 1, end) if _carried(band, network, v) else end
 
 
 @inline
@@ -132,19 +125,19 @@ def _reach_exit(network: Network, v: int, height: int, end: int) -> int:
 
 
 @step
-def _push_excess(graph: WeightedGraph, network: Network) -> bool:
+def _push_excess(band: Band, network: Network) -> bool:
     """Push for one round, first in and first out. Says whether any excess had a way to go."""
     vertices, queue, head, end = network.vertices, network.queue, 0, 0
-    for v in network.band:
+    for v in range(vertex_count(band)):
         queue[end] = v
         end += (vertices[v].excess > 0) & (0 < network.exit_heights[v] < STRANDED)
     if end == 0:
         return False
-    for _ in range(len(network.band)):
+    for _ in range(vertex_count(band)):
         if head == end or (network.pool[0] == NONE and network.pool[1] == len(network.flows)):
             break
         v, head = queue[head], head + 1 if head + 1 < len(queue) else 0
-        activated = _push(graph, network, v)
+        activated = _push(band, network, v)
         if activated != NONE:
             queue[end], end = activated, end + 1 if end + 1 < len(queue) else 0
         if vertices[v].excess > 0 and network.exit_heights[v] < STRANDED:
@@ -153,11 +146,11 @@ def _push_excess(graph: WeightedGraph, network: Network) -> bool:
 
 
 @inline
-def _push(graph: WeightedGraph, network: Network, v: int) -> int:
+def _push(band: Band, network: Network, v: int) -> int:
     """Send v's excess through its lowest entry. Returns the vertex that now has some, if new."""
-    vertices, carried = network.vertices, _carried(graph, network, v)
-    lowest = (network.entry_heights[v] if carried else OUTSIDE) << 32 | v
-    for u in adjacent(graph, v):
+    vertices, carried = network.vertices, _carried(band, network, v)
+    lowest = (network.entry_heights[v] if carried else FILLED) << 32 | v
+    for u in adjacent(band, v):
         lowest = min(lowest, network.entry_heights[u] << 32 | u)
     network.exit_heights[v], via = min((lowest >> 32) + 1, STRANDED), lowest & 0xFFFFFFFF
     if lowest >> 32 >= STRANDED:

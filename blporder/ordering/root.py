@@ -1,0 +1,62 @@
+"""Start the dissection of a core, which may have many components, or some very long rows."""
+
+import math
+from functools import partial
+
+import numpy as np
+
+from blporder._kernel import Bytes
+from blporder._scheduler import Job, Task
+from blporder.ordering.alternatives import or_greedy
+from blporder.ordering.blocks import Ordering
+from blporder.ordering.dissection import Context, dissect, ignore_work, separate, split, work_in
+from blporder.ordering.kinds import long_rows
+from blporder.ordering.planning import Plan
+from blporder.ordering.presets import Effort, Preset
+from blporder.ordering.reductions.core import SMALLEST_RENUMBERED
+from blporder.ordering.region import Region, components, size_of
+from blporder.ordering.solver_time import cheapest
+
+
+def order_core(
+    core: Region, preset: Preset | None, counted: list[Ordering], plan: Plan
+) -> Job[Ordering]:
+    """The cheapest of the preset's orderings of the core, and of those that are counted already."""
+    if preset is None:
+        return cheapest(core, *counted)
+    total = size_of(core)
+    context = Context(preset, total, partial(plan.done.advance, work_in(total)), plan.send)
+    if core.sizes.all() and (rows := long_rows(core)) is not None:
+        task: Job[Ordering] = _with_and_without(core, rows, plan.seed, context)
+    else:
+        task = _dissect_components(core, plan.seed, context)
+    if preset.hybrid and preset.greedy_rules:
+        task = or_greedy(core, task, preset.greedy_rules, preset)
+    return cheapest(core, *(yield [task]), *counted) if counted else task
+
+
+def _dissect_components(core: Region, seed: int, context: Context) -> Job[Ordering]:
+    no_cut = np.zeros(context.total, np.uint8)
+    # A split would copy the core in breadth-first order, which a large one is in already.
+    if context.total >= SMALLEST_RENUMBERED and len(components(core, no_cut).starts) == 2:
+        return dissect(core, seed, math.inf, context)
+    return split(core, no_cut, seed, context)
+
+
+def _with_and_without(core: Region, rows: Bytes, seed: int, context: Context) -> Task[Ordering]:
+    """Long rows may hide a mesh's separators, or belong in them. So try both ways."""
+    left_in = _with_rows_left_in(core, rows, seed, context._replace(advance=ignore_work))
+    orderings = yield [left_in, split(core, rows, seed, context)]
+    return cheapest(core, *filter(None, orderings))
+
+
+def _with_rows_left_in(
+    core: Region, rows: Bytes, seed: int, context: Context
+) -> Job[Ordering | None]:
+    """A dissection, unless a quick first cut takes all the long rows anyway."""
+    small = context.preset.small
+    quick = Effort(searches=(small.search,), balance=small.balance)
+    cut = yield from separate(core, quick, seed, math.inf, context)
+    if cut is not None and cut[rows == 1].all():
+        return None
+    return _dissect_components(core, seed, context)

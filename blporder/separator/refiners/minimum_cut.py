@@ -1,0 +1,30 @@
+"""Replace a separator by the cheapest one in the band around it."""
+
+from blporder._kernel import kernel, step
+from blporder.separator.partition import SEPARATOR, Goal, Partition, WeightedGraph, tally
+from blporder.separator.refiners.band import ENTRY_DRAINS, EXIT_DRAINS, Band, band_around
+from blporder.separator.refiners.flow import maximize_flow
+from blporder.separator.refiners.unit_flow import maximize_unit_flow
+from blporder.separator.settings import Search
+
+
+@kernel
+def cut_band(graph: WeightedGraph, partition: Partition, goal: Goal, search: Search) -> None:
+    """The balance may suffer, so the caller compares scores."""
+    # Of the cheapest cuts, the flow finds that nearest the sink: so it ends at the heavy shore.
+    source = 1 if partition.totals[0] > partition.totals[1] else 0
+    band = band_around(graph, partition, goal, search, source)
+    is_uniform = _has_equal_costs(band, search.cost_spread)
+    if maximize_unit_flow(band) if is_uniform else maximize_flow(band):
+        for i, v in enumerate(band.vertices):
+            cut_off = SEPARATOR if band.marks[i] & EXIT_DRAINS else source
+            partition.labels[v] = 1 - source if band.marks[i] & ENTRY_DRAINS else cut_off
+        tally(graph, partition)
+
+
+@step
+def _has_equal_costs(band: Band, spread: float) -> bool:
+    total, squares = 0.0, 0.0
+    for cost in band.costs:
+        total, squares = total + cost, squares + cost * cost
+    return len(band.costs) * squares <= (1 + spread) * total * total
