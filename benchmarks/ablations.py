@@ -1,15 +1,27 @@
-"""The default and the strong preset, with one part taken out at a time.
+"""What each part of a preset is worth: the flops and the time without it, over those with it.
 
-Each ablation is a context in which the preset of that name lacks the part.
+    python benchmarks/ablations.py [FOLDER ...] [--preset strong] [--hard-shapes] [--names NAME ...]
+
+Each class of matrix gets a geometric mean. The presets run by turns, on one worker unless told
+otherwise. Keep the machine idle.
 """
 
+import argparse
+import contextlib
+from collections import defaultdict
 from dataclasses import replace
+from pathlib import Path
+from statistics import geometric_mean
+from types import SimpleNamespace
 from unittest import mock
 
 import numpy as np
+import scipy.sparse as sp
 
+import blporder
+from blporder import gallery
 from blporder.ordering.greedy.elimination import DEGREE
-from blporder.ordering.presets import PRESETS, UNEVEN
+from blporder.ordering.presets import PRESETS, SHRINKING
 from blporder.ordering.reductions import core
 from blporder.separator.settings import NO_PROGRAM
 
@@ -57,6 +69,7 @@ def none_dense(graph):
     return np.zeros(len(graph.offsets) - 1, bool)
 
 
+# Each is a context in which the preset lacks the part.
 ABLATIONS = {
     "no twins": instead("ordering.reductions.core.find_twins", each_alone),
     "no chordal test": instead("ordering.pipeline.chordal_core", lambda merged: None),
@@ -69,7 +82,7 @@ ABLATIONS = {
     "no divided search": instead("separator.best_of.is_worth_dividing", lambda *problem: False),
     "no halo in the balance": default_is(in_balances(largest_part=0.0)),
     "halo after thin slices too": default_is(in_balances(largest_part=1.0)),
-    "uneven large cuts": default_is(in_efforts(balance=UNEVEN._replace(largest_part=0.9))),
+    "uneven large cuts": default_is(in_efforts(balance=SHRINKING)),
     "no light search": default_is(replace(DEFAULT, light_share=0.0)),
     "no multisection": default_is(in_efforts(multisection_depths=())),
     "no greedy candidate": default_is(replace(DEFAULT, greedy_rules=())),
@@ -87,3 +100,86 @@ STRONG_ABLATIONS = {
         PRESETS, strong=replace(STRONG, refinement=STRONG.refinement._replace(heat=0.0))
     ),
 }
+
+
+def with_long_rows(A, rows, length):
+    """A, bordered by rows that each have so many entries in random places."""
+    rng, n = np.random.default_rng(0), A.shape[0]
+    places = np.repeat(np.arange(rows), length), rng.integers(n, size=rows * length)
+    border = sp.coo_array((np.ones(rows * length), places), (rows, n))
+    return sp.block_array([[A, None], [border, sp.eye_array(rows)]], format="csr")
+
+
+def random_two_tree(n):
+    """A chordal graph: each vertex joins both ends of an earlier edge."""
+    rng, edges = np.random.default_rng(0), [(0, 1)]
+    for v in range(2, n):
+        edges += [(end, v) for end in edges[rng.integers(len(edges))]]
+    return sp.csr_array((np.ones(len(edges)), tuple(np.transpose(edges))), (n, n))
+
+
+def hard_shapes():
+    """Graphs that the guards are there for, each a class of its own."""
+    grid, blocks = gallery.laplacian(200, 200), sp.block_diag(800 * [gallery.laplacian(7, 7)])
+    yield "dense rows", with_long_rows(gallery.scale_free(30_000), 10, 15_000)
+    yield "long rows", with_long_rows(grid, 40, 250)
+    yield "hubs", with_long_rows(blocks, 20, 1500)
+    yield "chordal", random_two_tree(100_000)
+    yield "bar", gallery.laplacian(2000, 5, 5)
+    yield "grid", gallery.laplacian(40, 40, 40)
+
+
+def measure(A, ablations, args):
+    """The flops and the seconds without each part, over those of the whole preset."""
+    from suite import clocked
+
+    flops, seconds = defaultdict(list), defaultdict(list)
+    for seed in range(args.seeds):
+        for name, ablation in ({None: contextlib.nullcontext()} | ablations).items():
+            options = {"preset": args.preset, "seed": seed, "workers": args.workers}
+            with ablation:
+                perm, took = clocked(blporder.nested_dissection, A, **options)
+            flops[name].append(blporder.fill_stats(A, perm).flops)
+            seconds[name].append(took)
+    return {
+        name: (
+            geometric_mean(flops[name]) / geometric_mean(flops[None]),
+            min(seconds[name]) / min(seconds[None]),
+        )
+        for name in ablations
+    }
+
+
+def main():
+    from suite import matrices, print_table  # The tests import this file from outside its folder.
+
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    parser.add_argument("folders", nargs="*", type=Path)
+    parser.add_argument("--names", nargs="*", help="default: all of the suite 'fill'")
+    parser.add_argument("--hard-shapes", action="store_true", help="add generated hard cases")
+    parser.add_argument("--preset", choices=["default", "strong"], default="default")
+    parser.add_argument("--seeds", type=int, default=2)
+    parser.add_argument("--workers", type=int, default=1)
+    args = parser.parse_args()
+    ablations = ABLATIONS if args.preset == "default" else STRONG_ABLATIONS
+    blporder.nested_dissection(gallery.fem_mesh(120_000).matrix)  # Loads the kernels.
+    classes = defaultdict(list)
+    for folder in args.folders:
+        for _, kind, A in matrices(SimpleNamespace(folder=folder, names=args.names, suite="fill")):
+            classes[kind].append(measure(A, ablations, args))
+    for kind, A in hard_shapes() if args.hard_shapes else ():
+        classes[kind].append(measure(A, ablations, args))
+
+    def cell(results, name):
+        flops, seconds = map(geometric_mean, zip(*(each[name] for each in results), strict=True))
+        return f"{flops:.2f}, {seconds:.2f}"
+
+    columns = {"all": [each for results in classes.values() for each in results], **classes}
+    rows = [[name, *(cell(results, name) for results in columns.values())] for name in ablations]
+    print_table(["flops, time", *columns], rows)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,6 +1,6 @@
 """Fill and time of each preset, as ratios to METIS, by class of matrix.
 
-    python benchmarks/fill.py FOLDER [NAME ...] [--solve] [--ablation [strong]]
+    python benchmarks/fill.py FOLDER [NAME ...] [--solve] [--columns COLUMN ...]
 
 Fill is the geometric mean over the seeds, and time the least. Keep the machine idle.
 --solve adds the way from a matrix to its solution, with a shifted Laplacian on each pattern:
@@ -16,13 +16,11 @@ from typing import NamedTuple
 import libmetis
 import numpy as np
 import scipy.sparse as sp
-from ablations import ABLATIONS, STRONG_ABLATIONS
 from suite import clocked, folder_parser, matrices, print_table, with_peak
 
 import blporder
 from blporder.comparison.patterns import whole_pattern
 from blporder.comparison.values import stand_in_values
-from blporder.ordering.presets import PRESETS
 
 PEERS = ("amd", "nesdis")
 MESHES = ("mesh2d", "mesh3d", "structural")
@@ -51,13 +49,6 @@ class Result(NamedTuple):
 class Solved(NamedTuple):
     seconds: float
     megabytes: float
-
-
-def ablation_columns(preset):
-    """The preset, and each of its ablations, registered as a preset."""
-    ablations = ABLATIONS if preset == "default" else STRONG_ABLATIONS
-    PRESETS.update(ablations)
-    return {name: {"preset": name} for name in (preset, *ablations)}
 
 
 def summarize(A, runs):
@@ -162,23 +153,12 @@ def report(measured, columns, workers, solves):
 def main():
     parser = folder_parser(__doc__, suite="fill")
     parser.add_argument("--columns", nargs="+", choices=COLUMNS, default=list(COLUMNS))
-    parser.add_argument(
-        "--ablation",
-        nargs="?",
-        const="default",
-        choices=["default", "strong"],
-        help="take it apart",
-    )
     parser.add_argument("--solve", action="store_true", help="add time to solution, and memory")
     parser.add_argument("--seeds", type=int, default=3)
     parser.add_argument("--workers", type=int, default=2)
     parser.add_argument("--each", action="store_true", help="a class for each matrix")
     args = parser.parse_args()
-    columns = (
-        ablation_columns(args.ablation)
-        if args.ablation
-        else {name: COLUMNS[name] for name in args.columns}
-    )
+    columns = {name: COLUMNS[name] for name in args.columns}
     blporder.nested_dissection(blporder.gallery.elasticity(12, 12, 12))
     seeds = range(1, args.seeds + 1)
     if args.solve:

@@ -48,17 +48,10 @@ def choose_preset(core: Region, plan: Plan) -> Task[tuple[Preset | None, list[Or
             preset, counted = preset or PRESETS["fast"], []
         if preset is None:
             return None, counted
-    preset = preset.balanced() if plan.balanced else preset
-    return replace(
-        preset,
-        hybrid=plan.hybrid,
-        greedy_rules=() if preset.trusts_kinds and is_bulky_mesh(n, depth) else preset.greedy_rules,
-        small=preset.small._replace(
-            leaf_size=max(preset.small.leaf_size, int(preset.leaf_share * n)),
-            light_below=int(preset.light_share * n),
-            rule=rule_for_leaves(core, preset.small.rule),
-        ),
-    ), counted
+    preset = (preset.balanced() if plan.balanced else preset).for_core(n)
+    rules = () if is_bulky_mesh(n, depth) else preset.greedy_rules
+    small = preset.small._replace(rule=rule_for_leaves(core, preset.small.rule))
+    return replace(preset, hybrid=plan.hybrid, greedy_rules=rules, small=small), counted
 
 
 def _count_and_choose(
@@ -74,9 +67,8 @@ def _count_and_choose(
     counted = yield [partial(greedy_candidate, core, rule) for rule in rules]
     preset = _preset_that_pays(core, min(map(flops_of, counted)), factorizations)
     if preset:
-        preset = replace(
-            preset, greedy_rules=tuple(r for r in preset.greedy_rules if r not in rules)
-        )
+        untried = tuple(rule for rule in preset.greedy_rules if rule not in rules)
+        preset = replace(preset, greedy_rules=untried)
     return preset, counted
 
 

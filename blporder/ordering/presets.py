@@ -12,11 +12,13 @@ from blporder.separator.settings import MCA, Search
 
 # Uneven cuts along the halo cost the fewest flops in small regions.
 UNEVEN = Balance(largest_shore=0.72, evenness=2, halo_evenness=3, halo_weight=2.0)
+SHRINKING = UNEVEN._replace(largest_part=0.9)  # The same in fewer levels.
 # In a large one, even cuts cost no more in 2D and less in 3D, and shorten the critical path.
 EVEN = Balance(largest_shore=0.65, evenness=4, halo_evenness=4, halo_weight=1.3, largest_part=0.9)
 EVENEST = Balance(largest_shore=0.6, evenness=4, halo_evenness=4, halo_weight=0.45)
 BY_SIZE_ALONE = Balance(largest_shore=0.6, evenness=0, halo_evenness=0, halo_weight=0.0)
 BALANCED_LEAF = 60
+LARGE_REGION, MEDIUM_REGION = 100_000, 25_000  # In vertices.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -41,12 +43,10 @@ class Preset:
     small_size: int = 3000
     small: Recipe
     # The lowest levels of a core hold few of its flops. So below these shares of its vertices, a
-    # region gets the light search, or is a leaf.
+    # region gets the light search, or is a leaf. In a large core the first grows with its size.
     light_share: float = 0.0
     leaf_share: float = 1 / 2000
     hybrid: bool = True
-    # Whether a bulky mesh goes without greedy candidates, and a network with fewer.
-    trusts_kinds: bool = True
     largest_multisected: float = 150_000  # It keeps a region in memory while its parts are ordered.
     refinement: Schedule | None = None  # Of the finished tree as a whole.
 
@@ -73,6 +73,14 @@ class Preset:
             refinement=None,
         )
 
+    def for_core(self, total: int) -> "Preset":
+        """With the shares turned into sizes, for a core of so many vertices."""
+        small = self.small._replace(
+            leaf_size=max(self.small.leaf_size, int(self.leaf_share * total)),
+            light_below=int(self.light_share * max(1, total / LARGE_REGION) * total),
+        )
+        return replace(self, small=small)
+
     def effort(self, vertices: int, total: int) -> Effort | None:
         """What a region gets, or None for a small subtree."""
         earned = (e for e in self.efforts if vertices >= min(e.min_share * total, e.min_size))
@@ -94,7 +102,8 @@ STEADY = Search(
     cost_spread=1.0,
 )
 CAREFUL = STEADY._replace(fine_sweeps=1, band=5, band_share=0.4, band_rounds=3)
-LARGE = CAREFUL._replace(fine_sweeps=0, band_rounds=2)
+# The band's share makes it narrow in 3D, where a layer is costly, and leaves it wide in 2D.
+LARGE = STEADY._replace(passes=4, band=8, band_share=0.12, band_rounds=3)
 # One band, straight from the clusters' separator, takes the place of most vertex moves.
 LIGHT = STEADY._replace(
     cluster=16,
@@ -102,28 +111,31 @@ LIGHT = STEADY._replace(
     coarsest=20,
     coarse_sweeps=1,
     patience_per_member=2.0,
-    band=4,
-    band_share=0.4,
+    passes=4,
+    band=5,
+    band_share=0.25,
     band_first=True,
     band_rounds=0,
 )
 QUICK = LIGHT._replace(
     cluster=32, fewest_clusters=60, coarse_sweeps=2, patience_per_member=1.0, passes=3
 )
-QUICK_LARGE = QUICK._replace(fewest_clusters=200, coarsest=40, patience=200, band=3, band_share=0.3)
+QUICK_LARGE = QUICK._replace(
+    fewest_clusters=200, coarsest=40, patience=200, band=6, band_share=0.12
+)
+QUICK_TOP = QUICK_LARGE._replace(fine_sweeps=1, band=4, band_share=0.3)
 
-OTHER_RULES = (LEAF_FILL, Rule(size_roots=4))
+OTHER_RULES = (DEGREE, LEAF_FILL, Rule(size_roots=4))
 SHUFFLED_RULES = tuple(Rule(size_roots=2 + seed % 3, seed=seed) for seed in range(1, 7))
 
 
-def _even(search: Search, min_size: float = math.inf, min_share: float = math.inf) -> Effort:
+def _even(search: Search, min_size: int) -> Effort:
     """The effort for a large region, whose share of the critical path counts beside its flops."""
     return Effort(
-        min_share=min_share,
         min_size=min_size,
         searches=(search,),
         balance=EVEN,
-        multisection_depths=(4,),
+        multisection_depths=(3,),
         multisection_gain=1.025,
     )
 
@@ -131,32 +143,35 @@ def _even(search: Search, min_size: float = math.inf, min_share: float = math.in
 PRESETS = {
     "fast": Preset(
         efforts=(
-            _even(QUICK_LARGE._replace(fine_sweeps=1), min_share=0.4),
-            _even(QUICK_LARGE, min_size=25_000),
+            _even(QUICK_LARGE._replace(fine_sweeps=1), min_size=LARGE_REGION),
+            Effort(
+                min_share=0.4, searches=(QUICK_TOP,), balance=SHRINKING, multisection_depths=(4,)
+            ),
+            _even(QUICK_LARGE, min_size=MEDIUM_REGION),
         ),
-        small=Recipe(QUICK, QUICK, UNEVEN._replace(largest_part=0.9), 1000, LEAF_FILL),
-        leaf_share=1 / 75,
+        small=Recipe(QUICK, QUICK, SHRINKING, 600, LEAF_FILL),
+        leaf_share=1 / 90,
     ),
     "default": Preset(
         efforts=(
-            _even(LARGE._replace(fine_sweeps=1), min_size=100_000),
+            _even(LARGE._replace(fine_sweeps=1), min_size=LARGE_REGION),
             Effort(min_share=0.4, searches=(CAREFUL._replace(tries=2),), multisection_depths=(4,)),
-            _even(LARGE, min_size=25_000),
+            _even(LARGE, min_size=MEDIUM_REGION),
             Effort(
                 min_share=0.2, searches=(CAREFUL._replace(fine_sweeps=0),), multisection_depths=(4,)
             ),
         ),
         small=Recipe(STEADY, LIGHT, UNEVEN, 150, LEAF_FILL),
-        light_share=1 / 20,
-        leaf_share=1 / 700,
+        light_share=1 / 30,
+        leaf_share=1 / 500,
     ),
     "strong": Preset(
-        greedy_rules=(MEAN_FILL, DEGREE, *OTHER_RULES, *SHUFFLED_RULES),
+        greedy_rules=(MEAN_FILL, *OTHER_RULES, *SHUFFLED_RULES),
         efforts=(
             Effort(
                 min_share=0.1,
-                searches=4 * (CAREFUL._replace(tries=2),),
-                greedy_rules=(MEAN_FILL, DEGREE),
+                searches=6 * (CAREFUL._replace(tries=2),),
+                greedy_rules=(MEAN_FILL, *OTHER_RULES),
                 multisection_depths=(2, 3, 5),
             ),
             Effort(
@@ -174,9 +189,8 @@ PRESETS = {
         ),
         small_size=300,
         small=Recipe(CAREFUL, CAREFUL, UNEVEN, 80, LEAF_FILL),
-        trusts_kinds=False,
         largest_multisected=math.inf,
-        refinement=Schedule(rounds=5, work=10.0),
+        refinement=Schedule(rounds=5, work=15.0),
     ),
     "paper": Preset(
         efforts=(Effort(min_share=0.05, searches=(PAPER,), balance=BY_SIZE_ALONE),),

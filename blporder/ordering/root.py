@@ -7,7 +7,7 @@ import numpy as np
 
 from blporder._kernel import Bytes
 from blporder._scheduler import Job, Task
-from blporder.ordering.alternatives import or_greedy
+from blporder.ordering.alternatives import with_greedy_candidates
 from blporder.ordering.blocks import Ordering
 from blporder.ordering.dissection import Context, dissect, ignore_work, separate, split, work_in
 from blporder.ordering.kinds import long_rows
@@ -31,8 +31,12 @@ def order_core(
     else:
         task = _dissect_components(core, plan.seed, context)
     if preset.hybrid and preset.greedy_rules:
-        task = or_greedy(core, task, preset.greedy_rules, preset)
-    return cheapest(core, *(yield [task]), *counted) if counted else task
+        orderings = yield from with_greedy_candidates(core, task, preset.greedy_rules)
+    elif counted:
+        orderings = yield [task]
+    else:
+        return task  # With nothing to compare, the core can be freed once it is split.
+    return cheapest(core, *orderings, *counted)
 
 
 def _dissect_components(core: Region, seed: int, context: Context) -> Job[Ordering]:

@@ -1,6 +1,6 @@
 """The supernodes that a solver forms, once it has merged small ones at the price of some zeros.
 
-Source: Ashcraft and Grimes (1989), with the limits that CHOLMOD sets by default.
+The limits on those zeros are CHOLMOD's defaults, `nrelax` and `zrelax`.
 """
 
 from typing import NamedTuple

@@ -44,6 +44,7 @@ def test_no_container_compiles_anything_new():
     for A in containers(MASK).values():
         as_graph(A)
     kernels = [value for value in vars(convert).values() if hasattr(value, "runners")]
+    kernels = [kernel for kernel in kernels if kernel.__module__ == convert.__name__]
     assert {len(kernel.runners) for kernel in kernels} == {1}
 
 
@@ -51,6 +52,17 @@ def test_no_container_compiles_anything_new():
 def test_sorted_symmetric_lists_are_only_copied(monkeypatch, name):
     monkeypatch.delattr(convert, "symmetrize")
     assert lists_of(as_graph(containers(MASK)[name])) == lists_of_mask(MASK)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_one_entry_out_of_place_among_many_is_not_taken_for_symmetric(seed):
+    rng = np.random.default_rng(seed)
+    mask = rng.random((200, 200)) < 0.1
+    mask |= mask.T
+    row = rng.integers(200)
+    mask[row, rng.choice(np.flatnonzero(mask[row]))] = False
+    mask[row, rng.choice(np.flatnonzero(~mask[row] & ~mask[:, row]))] = True
+    assert lists_of(as_graph(sp.csr_array(mask))) == lists_of_mask(mask | mask.T)
 
 
 def test_zeros_inside_a_stored_block_count():

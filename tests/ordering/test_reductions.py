@@ -13,7 +13,14 @@ from blporder.ordering.reductions.chordal import perfect_order
 from blporder.ordering.reductions.core import find_core, merge_near_twins, merge_twins
 from blporder.ordering.reductions.peeling import BRIDGED, DROPPED, KEPT, peel, remaining_graph
 from blporder.ordering.reductions.twins import find_twins
-from tests.support.patterns import adjacency, dense_factor, lists_of, lists_of_mask, masks
+from tests.support.patterns import (
+    adjacency,
+    dense_factor,
+    lists_of,
+    lists_of_mask,
+    masks,
+    without_cancelled_entries,
+)
 
 
 @given(masks(largest=10))
@@ -50,15 +57,6 @@ def test_exactly_the_chordal_graphs_get_a_perfect_order(mask):
         assert len(order) == len(mask) * nx.is_chordal(nx.from_numpy_array(edges))
         if len(order):
             assert dense_factor(edges[np.ix_(order, order)]).sum() == edges.sum() // 2 + len(mask)
-
-
-def without_cancelled_entries(seed):
-    """Three unknowns a node, with a tenth of their couplings dropped and the rows shuffled."""
-    rng, K = np.random.default_rng(seed), sp.triu(gallery.elasticity(24, 9, 9)).tocoo()
-    kept = rng.random(K.nnz) > 0.1
-    shuffled = rng.permutation(K.shape[0])
-    entries = shuffled[K.row[kept]], shuffled[K.col[kept]]
-    return sp.coo_array((np.ones(kept.sum()), entries), K.shape), np.argsort(shuffled) // 3
 
 
 @pytest.mark.parametrize("seed", range(3))

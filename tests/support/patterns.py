@@ -4,6 +4,8 @@ import numpy as np
 import scipy.sparse as sp
 from hypothesis import strategies as st
 
+from blporder import gallery
+
 FORMATS = ("csr", "csc", "coo", "bsr", "dia", "lil", "dok")
 
 
@@ -48,6 +50,15 @@ def arrow(n):
     rows = np.arange(n, dtype=np.int32)
     entries = (np.concatenate([rows, rows]), np.concatenate([rows, np.zeros_like(rows)]))
     return sp.coo_array((np.ones(2 * n, np.int8), entries), shape=(n, n))
+
+
+def without_cancelled_entries(seed):
+    """Three unknowns a node, with a tenth of their couplings dropped and the rows shuffled."""
+    rng, K = np.random.default_rng(seed), sp.triu(gallery.elasticity(24, 9, 9)).tocoo()
+    kept = rng.random(K.nnz) > 0.1
+    shuffled = rng.permutation(K.shape[0])
+    entries = shuffled[K.row[kept]], shuffled[K.col[kept]]
+    return sp.coo_array((np.ones(kept.sum()), entries), K.shape), np.argsort(shuffled) // 3
 
 
 def containers(mask):

@@ -5,7 +5,7 @@ An idle vertex's exit is matched to its own entry. The source fills the entries 
 leaves their exits unmatched, and the entries beside the sink start free. Push and relabel is then
 about twice as fast as for general costs.
 
-Source: Goldberg and Kennedy (1997).
+Source: Goldberg and Tarjan (1988).
 """
 
 from typing import NamedTuple
