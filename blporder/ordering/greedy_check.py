@@ -3,20 +3,23 @@
 The reductions, and the guess at a graph's kind, can each go wrong. This bounds what that costs.
 """
 
+import math
 from functools import partial
 from typing import NamedTuple
 
+import numpy as np
+
 from blporder._scheduler import Task
 from blporder.ordering.assembly import costs
-from blporder.ordering.blocks import Ordering, flops_of, has_children, order_greedily
+from blporder.ordering.blocks import Ordering, flops_of, order_greedily
 from blporder.ordering.greedy.elimination import DEGREE, MEAN_FILL, Rule
 from blporder.ordering.kinds import mesh_depth
 from blporder.ordering.reductions.core import Core, Merged, find_core
 
 # A graph is thin if its core's flops for each row are under this many squares of a row's length.
 THIN = 3
-# In a bulky mesh, one separator holds at least this share of the flops.
-COSTLIEST_SEPARATOR = 0.02
+# A bulky mesh costs at most this many cubes of the column count in its largest separator.
+MESH_CUBES = 100
 FLOPS, CRITICAL_FLOPS = 0, 1  # As `costs` returns them.
 
 
@@ -36,9 +39,12 @@ def check_flops(given: Candidate, exact: Merged, has_met_greedy: bool) -> Task[C
     has_added_fill = given.core.has_early_fill or given.merged is not exact
     may_be_widened = has_added_fill and flops < THIN * rows * row_length**2
     # A core that was taken for a bulky mesh had no greedy candidate, so it must count like one.
-    separators = given.ordering.flops[has_children(given.ordering)]
-    has_costly_separator = separators.max(initial=0) >= COSTLIEST_SEPARATOR * flops
-    counts_like_a_mesh = has_costly_separator and flops <= rows**2 * row_length
+    # A thin graph has too many flops for its short columns, and a network too many for its size.
+    flops_per_column = (
+        given.ordering.flops / np.maximum(given.ordering.widths, 1) * n / max(rows, 1)
+    )
+    longest_column = math.sqrt(flops_per_column.max())
+    counts_like_a_mesh = flops <= min(MESH_CUBES * longest_column**3, rows**2 * row_length)
     if may_be_widened or not (has_met_greedy or counts_like_a_mesh):
         return (yield from _or_greedy(given, exact, DEGREE, FLOPS))
     return given
