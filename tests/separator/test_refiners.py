@@ -62,6 +62,25 @@ def test_the_band_is_solved_exactly(seed, width):
     assert partition.totals[2] == pytest.approx(exact)
 
 
+@seeds
+def test_a_band_with_costly_hubs_is_solved_exactly(seed):
+    rng, n = np.random.default_rng(seed), 21 * 14 + 2
+    column = np.append(gallery.grid_coordinates(21, 14)[:, 0], [10, 10])
+    A = np.pad(abs(gallery.laplacian(21, 14).toarray()), (0, 2))
+    for hub, reach in (-1, (7, 12)), (-2, (8, 13)):  # Each touches 84 vertices.
+        A[hub, :-2] = A[:-2, hub] = (reach[0] <= column[:-2]) & (column[:-2] <= reach[1])
+    costs = np.append(rng.integers(1, 4, n - 2), rng.integers(20, 200, 2))
+    labels, goal = np.select([column < 10, column > 10], [0, 1], 2), Goal((1.0, 1.0), (1e3, 1e3), 0)
+    problem = dense.Problem(dense.weighted(A, costs), goal, A, rng)
+    partition = dense.partition_of(problem.graph, labels)
+    band = band_around(problem.graph, partition, goal, Search(band=2, band_share=1.0), 0)
+    cut_band(problem.graph, partition, goal, Search(band=2, band_share=1.0))
+    dense.assert_consistent(problem, partition)
+    labels[band.vertices] = -1
+    exact = dense.exact_cost(A, costs, np.ones(n), [(1, n)] * 2, labels)
+    assert partition.totals[2] == pytest.approx(exact)
+
+
 def test_repacking_carries_small_components_to_the_lighter_shore():
     A = np.zeros((12, 12))
     A[0, 1:] = A[1, 2:6] = 1  # A hub over one component of five, and six leaves.
