@@ -133,21 +133,20 @@ def measure(A, ablations, args):
     """The flops and the seconds without each part, over those of the whole preset."""
     from suite import clocked
 
+    def run(seed):
+        options = {"preset": args.preset, "seed": seed, "workers": args.workers}
+        return clocked(blporder.nested_dissection, A, **options)
+
     flops, seconds = defaultdict(list), defaultdict(list)
     for seed in range(args.seeds):
-        for name, ablation in ({None: contextlib.nullcontext()} | ablations).items():
-            options = {"preset": args.preset, "seed": seed, "workers": args.workers}
+        whole_flops = blporder.fill_stats(A, run(seed)[0]).flops
+        for name, ablation in ablations.items():
+            _, whole_seconds = run(seed)  # Timed again each time, as the machine's speed drifts.
             with ablation:
-                perm, took = clocked(blporder.nested_dissection, A, **options)
-            flops[name].append(blporder.fill_stats(A, perm).flops)
-            seconds[name].append(took)
-    return {
-        name: (
-            geometric_mean(flops[name]) / geometric_mean(flops[None]),
-            min(seconds[name]) / min(seconds[None]),
-        )
-        for name in ablations
-    }
+                perm, took = run(seed)
+            flops[name].append(blporder.fill_stats(A, perm).flops / whole_flops)
+            seconds[name].append(took / whole_seconds)
+    return {name: (geometric_mean(flops[name]), geometric_mean(seconds[name])) for name in flops}
 
 
 def main():
