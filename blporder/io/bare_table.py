@@ -16,19 +16,16 @@ from blporder.io.formats.triplets import IdsNotIndicesError, read_triplets
 from blporder.io.input.source import Source
 from blporder.io.input.table import Table
 from blporder.io.input.text import NoNumbersError
-from blporder.io.input.words import Words, is_name, split_words
+from blporder.io.input.words import Words, is_name, shown, split_words
 from blporder.io.matrix_file import MatrixFile
+from blporder.io.names import TABLE, format_of_suffix
 
 Reader: TypeAlias = Callable[[Source], MatrixFile]
 Readers: TypeAlias = dict[str, Reader]
 
 ASK = "name the format with --format, or format= in Python"
-_EDGE_TITLE = re.compile(
-    rb"source|target|from|src|dst|node|vertex|head|tail|(?:to|u|v|id)(?:\b|_|\d)"
-)
-_INDEX_TITLE = re.compile(rb"row|col|[ij]$")
-_R_TITLE = re.compile(rb"v\d+")  # R calls any columns V1, V2, V3 and so on.
 _PLAIN_INTEGER = re.compile(rb"\+?\d+")
+_EMPTY_CELL = re.compile(rb"[,;]\s*(?:[,;]|$)")
 # An edge list has a few columns beside its ids. Beyond the second figure, a table is a matrix.
 USUAL_COLUMNS, MOST_COLUMNS = 6, 16
 
@@ -44,42 +41,41 @@ def read_bare_table(source: Source, is_square: bool) -> MatrixFile:
         table = Table(source)
     except NoNumbersError as error:
         raise FormatError(f"{error}; {NAMED_IDS}") from None
-    first = table.first()
-    table.text.next_line()
-    width, titles = len(table.first()) or len(first), table.titles
-    if _begin_with(titles, _INDEX_TITLE) and width in (3, 4):
+    first, titles = table.first(), table.titles
+    line = table.text.next_line() or b""
+    width = len(table.first()) or len(first)
+    if titles.entry_columns() or (titles.start_with_indices() and width == 3):
         return read_triplets(source, is_square=is_square)
-    _refuse_misplaced_ids(titles, width)
+    if titles.start_with_indices() and width > 3:
+        raise FormatError(
+            "its titles do not say which column holds the values: call it 'value', "
+            "or call two columns 'real' and 'imag'"
+        )
+    if titles.mark_edges() or table.counts_nodes_and_edges():
+        return read_edge_list(source)
     if not len(first) or any(map(is_name, first.texts[1:2])):
         return read_edge_list(source)  # Its error says what to do.
     if is_name(first.texts[0]):
         return read_dense(source)
-    if _begin_with(titles, _EDGE_TITLE) and (width <= 2 or not _R_TITLE.fullmatch(titles[-1])):
-        return read_edge_list(source)
     triplets = partial(read_triplets, is_named=False, is_square=is_square)
-    if len(first) != width:  # Its first line is a header of some kind.
-        readers: Readers = {"metis": read_metis, "triplets": triplets, "dense": read_dense}
+    if len(first) == width:
+        return _by_width(source, table, first, triplets)
+    readers: Readers = {"metis": read_metis, "triplets": triplets, "dense": read_dense}
+    try:  # Its first line is a header of some kind.
         return _only_reading(source, readers | {"edges": read_edge_list})
-    return _by_width(source, table, first, triplets)
-
-
-def _begin_with(titles: list[bytes], pattern: re.Pattern[bytes]) -> bool:
-    return len(titles) > 1 and all(map(pattern.match, titles[:2]))
-
-
-def _refuse_misplaced_ids(titles: list[bytes], width: int) -> None:
-    for pattern in _EDGE_TITLE, _INDEX_TITLE:
-        named = [bool(pattern.match(title)) for title in titles]
-        if len(named) == width <= USUAL_COLUMNS and sum(named) == 2 and not all(named[:2]):
-            raise FormatError("by its titles, its two columns of ids are not the first: move them")
+    except FormatError as error:
+        if isinstance(error, AmbiguousError) or len(first) > width or not _EMPTY_CELL.search(line):
+            raise
+        raise FormatError(f"line {first.lines[0]}: a value is missing from {shown(line)}") from None
 
 
 def _by_width(source: Source, table: Table, first: Words, triplets: Reader) -> MatrixFile:
-    is_csv = source.suffix in (".csv", ".tsv")
+    named = format_of_suffix(source.suffix)
+    is_plain_list = named == TABLE or (table.has_comment_of_edge_lists() and named != "metis")
     # A METIS graph has no commas or titles, and seldom lines of one length.
-    could_be_metis = not (is_csv or table.titles) and len(first) <= 4
+    could_be_metis = not (is_plain_list or table.titles.names) and len(first) <= 4
     if len(first) <= 2:
-        return _two_columns(source, could_be_metis, is_csv)
+        return _two_columns(source, could_be_metis, is_plain_list)
     try:
         if len(first) == 3:
             return _three_columns(source, table, triplets)
@@ -105,13 +101,13 @@ def _only_reading(source: Source, readers: Readers) -> MatrixFile:
     return readings[0]
 
 
-def _two_columns(source: Source, could_be_metis: bool, is_csv: bool) -> MatrixFile:
+def _two_columns(source: Source, could_be_metis: bool, is_plain_list: bool) -> MatrixFile:
     readers: Readers = {"metis": read_metis, "edges": read_edge_list}
     try:
         file = _only_reading(source, readers) if could_be_metis else read_edge_list(source)
     except FormatError as error:
         return _square_or(source, error)
-    if file.format == "edges" and not is_csv and _starts_with_sizes(source):
+    if file.format == "edges" and not is_plain_list and _starts_with_sizes(source):
         raise FormatError(
             f"its first line may be an edge, or may give sizes; if it is an edge, {ASK}, as "
             "'edges', and if not, remove it or add a Matrix Market banner"

@@ -5,6 +5,7 @@ import re
 from blporder._errors import FormatError
 from blporder.io.formats import abaqus, dimacs, edges, octave, petsc
 from blporder.io.formats.harwell_boeing.reader import SIGNATURE
+from blporder.io.formats.matlab.reader import mat_version
 from blporder.io.formats.matrix_market.header import BANNER
 from blporder.io.input.archive import ZIP_MAGIC
 from blporder.io.input.npy import MAGIC
@@ -20,7 +21,6 @@ _UNREAD = {
         "a graph of Scotch's, which blporder does not read; convert it with gcv -om"
     ),
 }
-_ROW_AND_COLUMN = re.compile(rb"\W*row\w*\W+col", re.IGNORECASE)
 _TRIPLET = re.compile(rb"\s*\d+[\s,]+\d+[\s,]+\S*[.eE]\S*\s*")
 
 
@@ -29,7 +29,7 @@ def declared_format(source: Source) -> str | None:
     head = source.head(128)
     if head.startswith(ZIP_MAGIC):
         return "npz"
-    if head.startswith(b"MATLAB ") and (b"MAT-file" in head[:24] or b"\0" in head):
+    if mat_version(head):
         return "mat"
     if petsc.index_width(source):
         return "petsc"
@@ -54,8 +54,8 @@ def declared_format(source: Source) -> str | None:
 
 
 def _marked_by_first_lines(first: bytes, data: bytes, named: str | None) -> str | None:
-    if first.lstrip().startswith(b"#") and not _ROW_AND_COLUMN.match(data):  # SNAP's comments.
-        return {None: "edges", "metis": None}.get(named, named)
+    if named == "metis" and first.lstrip().startswith(b"#"):  # METIS has no such comments.
+        return None
     if named in (None, "mtx") and abaqus.FIRST_LINE.fullmatch(data):
         return "abaqus"
     # Abaqus gives its triplets that suffix. A line of sizes there has lost its banner instead.

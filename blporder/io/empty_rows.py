@@ -1,7 +1,7 @@
 """Complete the files about triplets that lack their empty rows.
 
-Version 0.1 read triplets as an edge list, and gave a row only to each index that they list. So the
-permutations, labels, weights and costs that it wrote or took leave out the others.
+Version 0.1 read triplets as an edge list, as did 0.2 after a comment, and gave a row only to each
+index that they list. So their permutations, labels, weights and costs leave out the others.
 """
 
 from typing import Any

@@ -1,10 +1,12 @@
 """Bare tables, and the formats that solvers and scripts write."""
 
 import csv
+import re
 
 import numpy as np
 import pytest
 import scipy.sparse as sp
+from scipy.linalg import block_diag
 
 from blporder import FormatError, read_file, read_matrix, read_permutation
 from tests.support import files
@@ -13,6 +15,7 @@ from tests.support.files import VALUES, dense, read, saved, table, triplets
 WHOLE, WIDE = VALUES.tolist(), [[0, 2.5, 0], [0, 0, 0]]
 PADDED = [*WIDE, [0, 0, 0]]
 FULL = "# name: F\n# type: complex matrix\n# rows: 2\n# columns: 2\n"
+INTEGERS = "# name: N\n# type: int32 matrix\n# ndims: 2\n 2 2\n  1\n  -2\n  3\n  0\n\n\n"
 LABELLED = "".join(f"r{i},{line}" for i, line in enumerate(table(VALUES).splitlines(True)))
 NUMBERED = "".join(f"{i},{line}" for i, line in enumerate(table(VALUES).splitlines(True)))
 
@@ -24,6 +27,16 @@ NUMBERED = "".join(f"{i},{line}" for i, line in enumerate(table(VALUES).splitlin
         (triplets(VALUES, 0, ","), "triplets", WHOLE),
         ("row,col,data\n" + triplets(VALUES, 0, ","), "triplets", WHOLE),
         ("# exported\nrow,col,data\n" + triplets(VALUES, 0, ","), "triplets", WHOLE),
+        ("# exported\n" + triplets(VALUES), "triplets", WHOLE),
+        ("# columns: j i x\n2 1 2.5\n3 1 0\n1 2 0\n", "triplets", PADDED),
+        ("col,row,value\n2,1,2.5\n3,2,0\n", "triplets", WIDE),
+        ("value,row,col\n2.5,1,2\n0,2,3\n", "triplets", WIDE),
+        ("Value;Row index;Column index\n2,5;1;2\n0;2;3\n", "triplets", WIDE),
+        ('note,row,col,k\n"one, two",1,2,2.5\n#3 of 4,2,3,0\n', "triplets", WIDE),
+        (",row,col,value,error\n0,1,2,2.5,0.1\n1,2,3,0,0.1\n", "triplets", WIDE),
+        ("imag,real,row,col\n3,2,1,1\n", "triplets", [[2 + 3j]]),
+        ("# K\n" + table(VALUES, " "), "dense", WHOLE),
+        (INTEGERS, "octave", [[1, 3], [-2, 0]]),
         ("V1,V2,V3\n" + triplets(VALUES, 1, ","), "triplets", WHOLE),
         (",i,j,x\n0,1,2,2.5\n1,2,3,0\n", "triplets", WIDE),
         ("4 4 6\n" + triplets(VALUES), "triplets", WHOLE),
@@ -63,7 +76,11 @@ def test_triplets_that_are_named_end_at_their_last_row_and_column(tmp_path):
     ("text", "name"),
     [
         ("1 2 0.5\n2 5 0.5\n", "a.edges"),
-        ("# weights\n1 2 0.5\n2 5 0.5\n", "a.txt"),
+        ("# from to weight\n1 2 0.5\n2 5 0.5\n", "a.txt"),
+        ("# Nodes: 3 Edges: 2\n1 2 1\n2 5 -1\n", "a.txt"),
+        ("# a graph\n1 2\n2 5\n", "a.txt"),
+        ("weight,source,target\n0.5,1,2\n0.5,2,5\n", "a.csv"),
+        ('source,target,note\n1,2,old friend\n2,5,"one, two"\n', "a.csv"),
         ("source,target,weight\n1,2,0.5\n2,5,0.5\n", "a.csv"),
         ('"","V1","V2"\n"1",1,2\n"2",2,5\n', "a.csv"),
         ("1 2 {}\n2 5 {'weight': 2.5, 'kind': 'a b'}\n", "a.txt"),
@@ -83,7 +100,11 @@ def test_what_marks_an_edge_list(tmp_path, text, name):
         ("1 2 3 4\n" * 4, "'dense' and as 'edges'.*--format"),
         ("n/a,2.5,3,4\n" + "1,2,3,4\n" * 3, "'n/a' is not a number"),
         (",-1.5,0,0\n" + "1.5,2,3,4\n" * 3, "line [12]"),
-        ("weight,source,target\n0.5,1,2\n0.5,2,3\n0.5,3,1\n", "not the first"),
+        ("row,col,mass,stiffness\n1,1,2,3\n", "which column holds the values"),
+        ("1,1,\n2,2,3.5\n3,3,1\n", "line 1: a value is missing"),
+        ("row,col,value\n1,1,\n2,2,3.5\n", "line 2: a value is missing"),
+        ("value,row,col\n,1,1\n3.5,2,2\n", "line 2: the column 'value' is empty"),
+        ("value,row,col\n1,1,1\n3.5,2\n", "line 3: expected 3 columns"),
         ("1 1 1\n2 2 n/a\n3 3 1\n4 4 1\n", "line 2: 'n/a' is not a number"),
         ("9 9 5\n1 1 0.5\n2 2 0.5\n", "may promise 5"),
         ("1 1 1\n2 2 1\n3.5 3 1\n4 4 1\n", "line 3: '3.5' is not a whole"),
@@ -168,3 +189,53 @@ def test_the_public_files(shared):
         assert A.shape == (int(row["rows"]), int(row["cols"])), row["file"]
         assert row["checksum"] == "graph" or A.count_nonzero() == int(row["entries"]), row["file"]
     assert read_file(shared / "files" / "west0067").ids[0] == 0
+
+
+@pytest.mark.parametrize("header", ["row col value", "i, j, v", "my stiffness matrix"])
+@pytest.mark.parametrize("options", [{}, {"fmt": "%d"}, {"delimiter": ","}, {"comments": "% "}])
+def test_triplets_from_savetxt_keep_their_values_and_their_old_permutations(
+    tmp_path, header, options
+):
+    entries = [(0, 0, 4), (0, 1, -1), (1, 0, -1), (1, 1, 4), (4, 4, 9)]
+    np.savetxt(tmp_path / "a.txt", entries, header=header, **options)
+    file = read_file(tmp_path / "a.txt")
+    assert np.array_equal(file.matrix.toarray(), block_diag([[4, -1], [-1, 4]], 0, 0, 9))
+    # Read as an edge list, it had the three ids 0, 1 and 4.
+    for text, name in ("4\n0\n1\n", "p.txt"), ("1\n2\n0\n", "p.iperm"):
+        perm = read_permutation(saved(tmp_path, text, name), ids=file.ids)
+        assert perm.tolist() == [4, 0, 1, 2, 3]
+
+
+@pytest.mark.parametrize("lost", ["n/a", "NA", "#N/A", "null", "None", "?"])
+def test_a_lost_first_number_is_no_title(tmp_path, lost):
+    with pytest.raises(FormatError, match=f"line 1: '{re.escape(lost)}' is not a number"):
+        read_permutation(saved(tmp_path, f"{lost}\n0\n1\n", "p.txt"))
+    assert read_permutation(saved(tmp_path, "name\n0\n1\n", "p.txt")).tolist() == [0, 1]
+
+
+def test_an_hdf5_file_is_known_by_its_version_field(tmp_path):
+    header = b"MATLAB 7.0 MAT-file".ljust(124) + b"\0\2IM"
+    assert dense(tmp_path, header + files.mat_7_3({"A": VALUES})[128:]) == WHOLE
+
+
+def test_the_fields_of_octaves_structs(tmp_path):
+    def struct(name, *fields):
+        head = f"# name: {name}\n# type: scalar struct\n# ndims: 2\n 1 1\n# length: {len(fields)}\n"
+        return head + "".join(fields)
+
+    cell = "# name: c\n# type: cell\n# rows: 1\n# columns: 1\n" + files.octave(np.eye(2), "<cell>")
+    zeros = files.octave(np.diag([0, 0, 1, 0]), "Zeros")
+    inner = struct("aux", files.octave(np.eye(3), "A"))
+    text = struct("Problem", inner, cell, files.octave(VALUES), zeros) + files.octave(
+        np.eye(5), "B"
+    )
+    matrix = read(tmp_path, text).matrix
+    assert (matrix.toarray().tolist(), matrix.nnz) == (WHOLE, 7)
+    for variable, n in {"Problem.aux.A": 3, "B": 5, "Zeros": 4}.items():
+        assert read(tmp_path, text, variable=variable).matrix.shape == (n, n)
+
+
+def test_octaves_integers_give_way_to_another_matrix(tmp_path):
+    text = INTEGERS + FULL + " (1,2) (0,0)\n (0,0) (3,0)\n"
+    assert dense(tmp_path, text) == [[1 + 2j, 0], [0, 3]]
+    assert dense(tmp_path, text, variable="N") == [[1, 3], [-2, 0]]

@@ -8,6 +8,7 @@ from blporder._errors import FormatError
 from blporder.io.input.limits import check_size
 from blporder.io.input.source import Source
 from blporder.io.input.table import Table
+from blporder.io.input.titles import Titles
 from blporder.io.input.words import is_name
 from blporder.io.matrix_file import MatrixFile, from_edges
 
@@ -20,7 +21,7 @@ COLONS = re.compile(rb"^([^\S\n]*+-?\d++):(-?\d++)(?::|(?=\s|$))", re.MULTILINE)
 
 
 def read_edge_list(source: Source) -> MatrixFile:
-    table = Table(source, _plain_edges)
+    table = Table(source, _plain_edges, Titles.edge_columns)
     if not len(first := table.first()):
         raise FormatError("the file lists no edges")
     for column, word in enumerate(first.texts[:2]):

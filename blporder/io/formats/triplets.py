@@ -11,6 +11,7 @@ from blporder.io.empty_rows import TripletIds
 from blporder.io.input.limits import check_size
 from blporder.io.input.source import Source
 from blporder.io.input.table import Table
+from blporder.io.input.titles import Titles
 from blporder.io.input.words import Words
 from blporder.io.matrix_file import MatrixFile, from_entries
 from blporder.io.symmetry import check_symmetry_fits, complete
@@ -25,7 +26,7 @@ class IdsNotIndicesError(FormatError):
 
 def read_triplets(source: Source, is_named: bool = True, is_square: bool = False) -> MatrixFile:
     """A fourth column is the imaginary part. Indices far apart are taken only if it `is_named`."""
-    table = Table(source)
+    table = Table(source, choose=Titles.entry_columns)
     first = table.first()
     table.text.next_line()
     width = len(table.first()) or len(first)
@@ -33,7 +34,7 @@ def read_triplets(source: Source, is_named: bool = True, is_square: bool = False
         raise FormatError(f"line {table.text.line}: expected a row, a column and a value")
     sizes = _whole_numbers(first)
     if len(first) == width or sizes is None:
-        table = Table(source)
+        table = Table(source, choose=Titles.entry_columns)
     places, parts, lines = table.columns("ii".ljust(width, "r"), "a row, a column and a value")
     values = parts[:, 0] if width == 3 else parts.view(np.complex128)[:, 0]
     listed = np.unique(places)
@@ -97,6 +98,8 @@ def _check_sizes(sizes: list[int], places: NDArray[np.int64], line: Words) -> No
             "it seems to be hypre's IJ format, which blporder does not read; remove the first "
             "line of each part, and join the parts"
         )
+    misfit = f"as a line of sizes, it does not fit the {len(places):,} entries"
     raise FormatError(
-        f"line {line.lines[0]}: as a line of sizes, it does not fit the {len(places):,} entries"
+        f"line {line.lines[0]}: "
+        + (f"a value is missing, or {misfit}" if len(sizes) == 2 else misfit)
     )

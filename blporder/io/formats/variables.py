@@ -1,9 +1,13 @@
 """Choose the matrix among the variables of a MATLAB or Octave file."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Container, Mapping
 from typing import Protocol
 
+import numpy as np
+import scipy.sparse as sp
+
 from blporder._errors import FormatError
+from blporder.io.matrix_file import from_entries
 
 MOST_LISTED = 20
 
@@ -34,6 +38,19 @@ def choose(arrays: Mapping[str, Variable], variable: str | None) -> str:
         f"the file holds {len(candidates)} matrices ({_listed(candidates)}); choose one with "
         "--variable, or variable= in Python"
     )
+
+
+def build_with_zeros(
+    name: str, names: Container[str], build: Callable[[str], sp.coo_array]
+) -> sp.coo_array:
+    """MATLAB cannot store a zero, so SuiteSparse lists them apart. Its other formats store them."""
+    matrix = build(name)
+    if name != "Problem.A" or "Problem.Zeros" not in names:
+        return matrix
+    if (zeros := build("Problem.Zeros")).shape != matrix.shape:
+        raise FormatError("Problem.Zeros and Problem.A differ in shape")
+    rows, columns = np.append(matrix.row, zeros.row), np.append(matrix.col, zeros.col)
+    return from_entries(matrix.shape, rows, columns, np.pad(matrix.data, (0, zeros.nnz)))
 
 
 def _listed(names: list[str]) -> str:

@@ -25,6 +25,9 @@ _HEADING = re.compile(
     rb"""[\s,;"']*+(?>(?:(?![\d.+-]|(?:nan|inf|infinity)\b)[^\s,;"']++[\s,;"']*+)*)""",
     re.IGNORECASE,
 )
+_MISSING_VALUES = re.compile(
+    rb"""(?:[\s,;"']*+(?:#\S++|n/?a\b|null\b|none\b|<na>|\?))+[\s,;"']*""", re.I
+)
 
 # Without a byte-order mark, the zero bytes of the first characters give the encoding away.
 _WIDE_ENCODINGS = {
@@ -95,7 +98,7 @@ class Text:
         """Skip to the first line of numbers, past comments and a title. Returns the last title."""
         last = None
         for _ in range(MAX_HEADING_LINES):
-            if not _HEADING.fullmatch(self.find() or b"0"):
+            if not is_heading(self.find() or b"0"):
                 break
             last = self.next_line()
             if self.find() is None:
@@ -138,6 +141,11 @@ class Text:
             if self.source.is_compressed and self._bytes_left < 0:
                 raise FormatError("it expands to far more text than its entries account for")
             yield decoder.decode(chunk).encode() if decoder else chunk
+
+
+def is_heading(line: bytes) -> bool:
+    """Whether a line holds names alone. Words such as ``n/a`` stand for lost numbers."""
+    return bool(_HEADING.fullmatch(line)) and not _MISSING_VALUES.fullmatch(line)
 
 
 def _whole_lines(chunks: Iterator[bytes]) -> Iterator[bytes]:

@@ -13,7 +13,6 @@ from blporder.io.input.limits import check_memory, check_size
 from blporder.io.input.source import Source, damage
 from blporder.io.matrix_file import from_columns, from_dense
 
-SIGNATURE = b"MATLAB 7.3"
 _NUMERIC = (b"double", b"single", b"logical", b"int", b"uint")
 
 

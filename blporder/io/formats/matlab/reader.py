@@ -11,13 +11,14 @@ from numpy.typing import NDArray
 from blporder._errors import FormatError
 from blporder.io.formats.matlab import hdf5
 from blporder.io.formats.matlab.elements import MATRIX, Element, variables
-from blporder.io.formats.variables import choose
+from blporder.io.formats.variables import build_with_zeros, choose
 from blporder.io.input.limits import check_size
 from blporder.io.input.source import Source
-from blporder.io.matrix_file import MatrixFile, from_columns, from_dense, from_entries
+from blporder.io.matrix_file import MatrixFile, from_columns, from_dense
 
 _STRUCT, _SPARSE, _SINGLE, _UINT64 = 2, 5, 7, 15  # Classes. All after sparse are dense numbers.
 _IS_COMPLEX, _IS_LOGICAL = 0x800, 0x200
+_VERSIONS = {b"\0\1IM": "5", b"\1\0MI": "5", b"\0\2IM": "7.3", b"\2\0MI": "7.3"}
 
 
 @dataclass(frozen=True)
@@ -40,8 +41,17 @@ class _Array:
         return _build(self)
 
 
+def mat_version(header: bytes) -> str | None:
+    """By the version field, or else by the text, which says 7.0 in early HDF5 files."""
+    if version := _VERSIONS.get(header[124:128]):
+        return version
+    if header.startswith(b"MATLAB ") and (b"MAT-file" in header[:24] or b"\0" in header):
+        return "7.3" if header.startswith(b"MATLAB 7.3") else "5"
+    return None
+
+
 def read_matlab(source: Source, variable: str | None = None) -> MatrixFile:
-    if source.head(len(hdf5.SIGNATURE)) == hdf5.SIGNATURE:
+    if mat_version(source.head(128)) == "7.3":
         with hdf5.stored_arrays(source) as stored:
             return _chosen(stored, variable)
     return _chosen(dict(found for each in variables(source) for found in _arrays(each)), variable)
@@ -49,9 +59,7 @@ def read_matlab(source: Source, variable: str | None = None) -> MatrixFile:
 
 def _chosen(arrays: Mapping[str, _Array | hdf5.StoredArray], variable: str | None) -> MatrixFile:
     name = choose(arrays, variable)
-    matrix = arrays[name].build()
-    if name == "Problem.A" and "Problem.Zeros" in arrays:
-        matrix = _with_zeros(matrix, arrays["Problem.Zeros"].build())
+    matrix = build_with_zeros(name, arrays, lambda each: arrays[each].build())
     return MatrixFile(matrix, "mat", is_pattern=arrays[name].is_logical)
 
 
@@ -111,11 +119,3 @@ def _build(array: _Array) -> sp.coo_array:
     if len(values) != array.shape[0] * array.shape[1]:
         raise FormatError(f"a matrix of shape {array.shape} has {len(values):,} values")
     return from_dense(values.reshape(array.shape, order="F"))
-
-
-def _with_zeros(matrix: sp.coo_array, zeros: sp.coo_array) -> sp.coo_array:
-    """MATLAB cannot store a zero, so SuiteSparse lists them apart. Its other formats store them."""
-    if zeros.shape != matrix.shape:
-        raise FormatError("Problem.Zeros and Problem.A differ in shape")
-    rows, columns = np.append(matrix.row, zeros.row), np.append(matrix.col, zeros.col)
-    return from_entries(matrix.shape, rows, columns, np.pad(matrix.data, (0, zeros.nnz)))
