@@ -3,11 +3,12 @@ VENV ?= .venv
 BIN = $(VENV)/bin
 KERNEL_TESTS = tests/graph tests/symbolic tests/separator tests/ordering
 
-.PHONY: help demo test clean
+.PHONY: help demo test test-sksparse clean
 
 help:
 	@echo "make demo    order an example matrix, and compare with AMD and METIS"
 	@echo "make test    run the linter, the type checker and the tests"
+	@echo "make test-sksparse   test factorize under conda-forge's scikit-sparse 0.5"
 	@echo "make clean   remove the virtual environment and what was built"
 
 demo:
@@ -24,6 +25,9 @@ test:
 	$(BIN)/mypy
 	$(BIN)/pytest --doctest-modules blporder tests
 	NUMBA_BOUNDSCHECK=1 $(BIN)/pytest tests/_kernel/bounds_are_checked.py $(KERNEL_TESTS)
+
+test-sksparse:
+	@sh scripts/test-sksparse.sh
 
 clean:
 	rm -rf .venv build dist

@@ -35,6 +35,7 @@ def warm_up() -> Counter[str]:
     blporder.nested_dissection(np.ones((2, 500)), mode="ata")
     for dtype in float, complex:
         blporder.factorize(grid.astype(dtype))
+        blporder.factorize(grid.astype(dtype), kind="lu")
     for matrix in gallery.kkt(5, 5), grid[np.roll(np.arange(100), 33)]:
         blporder.factorize(matrix, kind="lu")
     _treat_as_large(as_graph(grid))

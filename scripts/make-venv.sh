@@ -4,20 +4,10 @@
 # Installs this checkout with EXTRAS into the virtual environment FOLDER, and adds CHOLMOD where it
 # can be built. Quick when there is nothing to do. PYTHON chooses the interpreter.
 set -eu
+. "$(dirname "$0")/common.sh"
 
 venv=$1
 extras=$2
-
-say() { echo "set-up: $*" >&2; }
-die() { say "$*"; exit 1; }
-have() { command -v "$1" >/dev/null 2>&1; }
-
-apt_install() {
-    have apt-get && [ "$(id -u)" = 0 ] || return 1
-    say "installing $*"
-    apt-get update -qq || say "apt-get update failed; trying the package lists at hand"
-    DEBIAN_FRONTEND=noninteractive apt-get install -qq -y --no-install-recommends "$@" >/dev/null
-}
 
 find_python() {
     for candidate in ${PYTHON:-python3 python3.13 python3.12 python3.11}; do

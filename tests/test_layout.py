@@ -23,7 +23,7 @@ LAYERS = [
     {"separator"},
     {"symbolic"},
     {"graph"},
-    {"_kernel", "_errors", "_memory", "_options", "_progress", "_scheduler", "_text"},
+    {"_kernel", "_errors", "_forks", "_memory", "_options", "_progress", "_scheduler", "_text"},
 ]
 DEPTH = {part: depth for depth, layer in enumerate(LAYERS) for part in layer}
 MODULES = sorted(

@@ -10,6 +10,7 @@ import scipy.sparse
 from numpy.typing import NDArray
 
 from blporder._kernel import Ints, Longs
+from blporder.graph.other_libraries import from_other_library
 from blporder.graph.structure import check_indices, check_offsets, check_shape, check_structure
 
 
@@ -48,17 +49,6 @@ def read_pattern(A: Any) -> Entries | Lists:
     return Entries(dense.shape, _ints(rows), _ints(columns))
 
 
-def from_other_library(A: Any) -> Any:
-    """A sparse matrix of CVXOPT's or pydata's as one of SciPy's, and anything else as it is."""
-    if type(A).__name__ == "spmatrix" and hasattr(A, "CCS"):
-        offsets, rows, values = (np.array(part).ravel() for part in A.CCS)
-        return scipy.sparse.csc_array((values, rows.astype(np.intp), offsets), shape=A.size)
-    if hasattr(A, "asformat") and hasattr(A, "fill_value"):
-        check_shape(A.shape)
-        return A.asformat("coo").to_scipy_sparse()
-    return A
-
-
 def as_entries(pattern: Entries | Lists) -> Entries:
     """The same pattern, as a row and a column for each entry."""
     if isinstance(pattern, Entries):
@@ -74,6 +64,11 @@ def as_dense(A: Any) -> NDArray[Any]:
     """A as a two-dimensional array of numbers, in which a masked entry is zero."""
     if isinstance(A, str | bytes | os.PathLike):
         raise TypeError("expected a matrix, not a file name: read it with blporder.read_matrix")
+    if hasattr(A, "shape") and not _is_an_array(A):  # NumPy would ask it for each entry in turn.
+        raise TypeError(
+            f"a {type(A).__name__} cannot be read: convert it to a SciPy sparse matrix, such as "
+            "scipy.sparse.coo_array((values, (rows, columns)))"
+        )
     try:
         dense = np.asarray(A.filled(0) if isinstance(A, np.ma.MaskedArray) else A)
     except ValueError:
@@ -88,6 +83,12 @@ def as_dense(A: Any) -> NDArray[Any]:
         )
     check_shape(dense.shape)
     return dense
+
+
+def _is_an_array(A: Any) -> bool:
+    """Whether it hands NumPy all its entries at once, and is not sparse."""
+    has_protocol = any(hasattr(A, f"__array{name}__") for name in ("", "_interface", "_struct"))
+    return isinstance(A, memoryview) or (has_protocol and not hasattr(A, "nnz"))
 
 
 def _holds_numbers(array: NDArray[Any]) -> bool:

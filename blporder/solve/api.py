@@ -50,6 +50,12 @@ def factorize(
     ------
     numpy.linalg.LinAlgError
         If A is singular or not finite, or for "cholesky" not symmetric or not positive definite.
+        Its attribute ``row`` is a row at fault, or None.
+
+    Warns
+    -----
+    scipy.linalg.LinAlgWarning
+        If A has values of less than double precision, and is singular to theirs.
 
     Examples
     --------

@@ -6,26 +6,20 @@ from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
-from numpy.linalg import LinAlgError
 from numpy.typing import NDArray
 
 from blporder._kernel import Floats, Ints
 from blporder.graph.graph import Graph
+from blporder.solve.errors import FactorizationError
 from blporder.solve.hermitian import HermitianReader
 from blporder.solve.libraries import Factor, best_library
-from blporder.solve.singular import HARMLESS_GROWTH, gives_noise, is_harmless, probe
+from blporder.solve.singular import HARMLESS_GROWTH, Singularity, find_singularity, probe
 from blporder.solve.triangle import Gathered
 from blporder.solve.values import Values, mirrored
 from blporder.symbolic.etree import postordered
 
-NOT_DEFINITE = (
-    "the matrix is not positive definite: it is indefinite, or singular to working precision. "
-    "For an indefinite one, such as a KKT system, pass kind='lu'"
-)
-NEGATIVE = (
-    "the matrix is not positive definite: its whole diagonal is negative. "
-    "If it is negative definite, factorise -A and negate the solutions; if not, pass kind='lu'"
-)
+NOT_DEFINITE = "the matrix is not positive definite"
+USE_LU = "For an indefinite one, such as a KKT system, pass kind='lu'"
 
 
 class Cholesky:
@@ -47,23 +41,29 @@ class Cholesky:
     def read(self, values: Values) -> Gathered:
         return self._reader.read(values)
 
-    def factorize(self, gathered: Gathered) -> None:
+    def factorize(self, gathered: Gathered, precision: float) -> int | None:
+        """Returns a row that makes it singular to the `precision` of its values, if any."""
         lower = gathered.lower
         diagonal = lower.data[lower.indptr[:-1]].real
-        if not (diagonal > 0).all():
-            raise LinAlgError(NEGATIVE if (diagonal < 0).all() else NOT_DEFINITE)
+        self._check_diagonal(diagonal, gathered.row_sums)
         self._factor = self._factors.get(lower.dtype) or self._library(lower)
         self._factors = {lower.dtype: self._factor}
         # By Gershgorin's theorem, a dominant diagonal proves the matrix safe.
-        is_safe = (gathered.row_sums < (1 - 1 / HARMLESS_GROWTH) * diagonal).all()
+        margin = max(1 / HARMLESS_GROWTH, 4 * precision)
+        is_safe = (gathered.row_sums < (1 - margin) * diagonal).all()
         try:
             self._factor.factorize(lower)
             if not is_safe:
                 self._factor.check_pivots()
-        except LinAlgError:
-            raise LinAlgError(NOT_DEFINITE) from None
-        if not is_safe and self._is_singular(lower, diagonal):
-            raise LinAlgError(NOT_DEFINITE)
+        except FactorizationError as error:
+            raise self._pivot_error(error.row) from None
+        if is_safe or not (found := self._singularity(lower, diagonal, precision)):
+            return None
+        row = int(self.order[found.row])
+        if found.in_double:
+            cause = f"it is singular to working precision, as row {row} depends on other rows"
+            raise FactorizationError(f"{NOT_DEFINITE}: {cause}", row)
+        return row
 
     def solve(self, b: NDArray[Any], adjoint: bool = False) -> NDArray[Any]:
         return self._reordered(self._factor.solve, b)
@@ -85,14 +85,43 @@ class Cholesky:
         x[self.order] = solve(b.take(self.order, axis=0))
         return x
 
-    def _is_singular(self, lower: sp.csc_array, diagonal: Floats) -> bool:
+    def _check_diagonal(self, diagonal: Floats, row_sums: Floats) -> None:
+        if (diagonal > 0).all():
+            return
+        if len(empty := self.order[(diagonal == 0) & (row_sums == 0)]):
+            row = empty.min()
+            cause = f"it is singular, as row {row} is all zero"
+        elif (diagonal < 0).all():
+            row = 0
+            cause = (
+                "its whole diagonal is negative, from row 0 on. If it is negative definite, "
+                "factorise -A and negate the solutions; if not, pass kind='lu'"
+            )
+        else:
+            row = self.order[diagonal <= 0].min()
+            cause = f"the diagonal of row {row} is {diagonal[self.order == row][0]}. {USE_LU}"
+        raise FactorizationError(f"{NOT_DEFINITE}: {cause}", row)
+
+    def _pivot_error(self, position: int | None) -> FactorizationError:
+        row = None if position is None else self.order[position]
+        pivot = "a pivot" if row is None else f"the pivot of row {row}"
+        cause = f"{pivot} is not positive, so it is indefinite, or singular to working precision"
+        return FactorizationError(f"{NOT_DEFINITE}: {cause}. {USE_LU}", row)
+
+    def _singularity(
+        self, lower: sp.csc_array, diagonal: Floats, precision: float
+    ) -> Singularity | None:
         if not self._check_singular:  # An overflow still leaves no factor.
-            return not np.isfinite(self._factor.pivots()).all()
+            if not (is_finite := np.isfinite(self._factor.pivots())).all():
+                raise self._pivot_error(int(is_finite.argmin()))
+            return None
         scale = np.sqrt(diagonal)[:, None].astype(lower.dtype)
 
-        def solve(b: NDArray[Any]) -> NDArray[Any]:
+        def scaled() -> sp.csc_array:
+            units = sp.diags_array(1 / scale.ravel())
+            return mirrored(units @ lower @ units)
+
+        def solve(b: NDArray[Any], adjoint: bool = False) -> NDArray[Any]:
             return scale * self._factor.solve(scale * b)
 
-        return not is_harmless(solve(probe(len(scale)))) and gives_noise(
-            lambda x: mirrored(lower) @ (x / scale) / scale, solve, len(scale)
-        )
+        return find_singularity(scaled, solve, solve(probe(len(scale))), precision)

@@ -1,27 +1,34 @@
 """A factorised matrix that solves in the caller's own numbering."""
 
-from collections.abc import Callable
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import partial
 from typing import Any, Self
 
 import numpy as np
 import scipy.sparse as sp
-from numpy.linalg import LinAlgError
 from numpy.typing import ArrayLike, NDArray
+from scipy.linalg import LinAlgWarning
 from scipy.sparse.linalg import LinearOperator
 
+from blporder._forks import ProcessLock
 from blporder._memory import SMALLEST_TRIMMED_FOR_A_FACTOR, release_freed
 from blporder._options import check_switch
 from blporder.graph.checks import check_permutation
 from blporder.graph.convert import as_graph
+from blporder.graph.other_libraries import from_other_library
 from blporder.ordering.api import dissect
 from blporder.solve.cholesky import Cholesky
+from blporder.solve.errors import FactorizationError
 from blporder.solve.lu.solver import LU
 from blporder.solve.values import Values, read_right_hand_side, read_values
 
 
 class Factorization:
     """A factorised matrix, as `factorize` returns it.
+
+    Any method may be called from several threads. Calls on one factor take turns.
 
     Attributes
     ----------
@@ -43,11 +50,12 @@ class Factorization:
         options: Any,
         check_singular: bool = True,
     ) -> None:
-        values = read_values(A)
+        values = read_values(A := from_other_library(A))
+        self._lock = ProcessLock()
         self.shape: tuple[int, int] = values.matrix.shape
         self._solver = _new_solver(A, self.shape[0], perm, kind, triangle, options, check_singular)
         self.backend: str = self._solver.backend
-        self._factorize(values)
+        self._factorize(values, stacklevel=4)
 
     @property
     def perm(self) -> NDArray[np.intp]:
@@ -57,25 +65,32 @@ class Factorization:
         kind = type(self._solver).__name__
         return f"<{kind} factorization of {self.shape[0]:,} rows, by {self.backend}>"
 
-    def solve(self, b: ArrayLike) -> NDArray[Any]:
+    def solve(self, b: ArrayLike, trans: str = "N") -> NDArray[Any]:
         """Solve Ax = b, with both b and x in the original numbering.
 
         Parameters
         ----------
         b : array_like or sparse matrix
             Real or complex, of shape (n,) or (n, k).
+        trans : {"N", "T", "H"}
+            Solve with A, with its transpose, or with its conjugate transpose.
 
         Returns
         -------
         numpy.ndarray
             Of the shape of `b`, in double precision.
         """
-        return self._apply(self._solver.solve, b)
+        if not isinstance(trans, str) or trans.upper() not in ("N", "T", "H"):
+            raise ValueError(f"trans must be 'N', 'T' or 'H', not {trans!r}")
+        solve = partial(self._solver.solve, adjoint=trans.upper() != "N")
+        if trans.upper() == "T":
+            return self._apply(lambda columns: solve(columns.conj()).conj(), b)
+        return self._apply(solve, b)
 
     def logdet(self) -> float:
         """The natural logarithm of the determinant, or with ``kind="lu"`` of its absolute value."""
-        self._check_has_factor()
-        return self._solver.logdet() if self.shape[0] else 0.0
+        with self._using_factor():
+            return self._solver.logdet() if self.shape[0] else 0.0
 
     def refactorize(self, A: Any) -> Self:
         """Factorise new values in place, under the same ordering.
@@ -99,7 +114,7 @@ class Factorization:
         values = read_values(A)
         if (shape := values.matrix.shape) != self.shape:
             raise ValueError(f"the matrix has shape {shape}, but the first had {self.shape}")
-        self._factorize(values)
+        self._factorize(values, stacklevel=3)
         return self
 
     def triangular_factor(self) -> tuple[sp.csc_array, NDArray[np.intp]]:
@@ -113,8 +128,8 @@ class Factorization:
             It has the same fill as ``perm``, but need not equal it.
         """
         solver = self._cholesky("triangular_factor")
-        self._check_has_factor()
-        factor = solver.triangle() if self.shape[0] else sp.csc_array(self.shape, dtype=self._dtype)
+        with self._using_factor():
+            factor = solver.triangle() if self.shape[0] else sp.csc_array((0, 0), dtype=self._dtype)
         return factor, solver.order.copy()
 
     def solve_factor(self, b: ArrayLike, transpose: bool = False) -> NDArray[Any]:
@@ -134,37 +149,52 @@ class Factorization:
 
     def as_operator(self) -> LinearOperator:
         """A⁻¹, for ``eigsh``'s ``OPinv`` or ``cg``'s ``M``. It follows `refactorize`."""
-        adjoint = partial(self._apply, partial(self._solver.solve, adjoint=True))
+        adjoint = partial(self.solve, trans="H")
         products = {"matmat": self.solve, "rmatvec": adjoint, "rmatmat": adjoint}
         return LinearOperator(self.shape, self.solve, dtype=self._dtype, **products)
 
-    def _factorize(self, values: Values) -> None:
-        checked = self._solver.read(values)
-        self._has_factor, self._dtype = False, values.matrix.dtype
-        if self.shape[0]:  # No library takes an empty matrix.
-            self._solver.factorize(checked)
-        self._has_factor = True
+    def _factorize(self, values: Values, stacklevel: int) -> None:
+        with self._lock():
+            checked = self._solver.read(values)
+            self._has_factor, self._dtype = False, values.matrix.dtype
+            # No library takes an empty matrix.
+            row = self._solver.factorize(checked, values.precision) if self.shape[0] else None
+            self._has_factor = True
+        if row is not None:
+            warnings.warn(
+                f"the matrix is singular to the precision of its values ({values.precision:.0e}): "
+                f"row {row} nearly depends on other rows, so solutions may be noise",
+                LinAlgWarning,
+                stacklevel=stacklevel,
+            )
 
     def _apply(self, solve: Callable[[NDArray[Any]], NDArray[Any]], b: ArrayLike) -> NDArray[Any]:
         """A solver takes columns of the matrix's own type."""
-        self._check_has_factor()
-        b = read_right_hand_side(b, self.shape[0])
-        dtype = np.result_type(b, self._dtype)
-        if not b.size:
-            return np.empty(b.shape, dtype)
-        columns = b.reshape(len(b), -1).astype(dtype, copy=False)
-        if dtype == self._dtype:
-            return solve(columns).reshape(b.shape)
-        return (solve(columns.real) + 1j * solve(columns.imag)).reshape(b.shape)
+        with self._using_factor():
+            b = read_right_hand_side(b, self.shape[0])
+            dtype = np.result_type(b, self._dtype)
+            if not b.size:
+                return np.empty(b.shape, dtype)
+            columns = b.reshape(len(b), -1).astype(dtype, copy=False)
+            if dtype == self._dtype:
+                return solve(columns).reshape(b.shape)
+            return (solve(columns.real) + 1j * solve(columns.imag)).reshape(b.shape)
 
     def _cholesky(self, method: str) -> Cholesky:
         if not isinstance(self._solver, Cholesky):
             raise ValueError(f"{method} is for a Cholesky factor, and this one has kind='lu'")
         return self._solver
 
-    def _check_has_factor(self) -> None:
-        if not self._has_factor:
-            raise LinAlgError("the last refactorize failed, so there is no factor to use")
+    @contextmanager
+    def _using_factor(self) -> Iterator[None]:
+        """Even a solve can change the factor: its form in CHOLMOD, or its pivots in LU."""
+        with self._lock():
+            if not self._has_factor:
+                raise FactorizationError(
+                    "the last refactorize failed or did not finish, so there is no factor to use; "
+                    "call refactorize again"
+                )
+            yield
 
 
 def _new_solver(

@@ -4,11 +4,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
-from numpy.linalg import LinAlgError
 from numpy.typing import NDArray
 
 from blporder._kernel import Ints
 from blporder.graph.graph import Graph
+from blporder.solve.errors import FactorizationError
 from blporder.solve.triangle import Gathered, Sources, Triangle
 from blporder.solve.values import Values, outside_error, places, without_repeats
 
@@ -39,7 +39,8 @@ class HermitianReader:
         is_half = bool(self._half) and not matrix.data[layout.other_half].any()
         gathered = self._triangle.gather(matrix.data, layout.sources, is_half, values.tolerance)
         if gathered.asymmetry:
-            raise LinAlgError(_explain(matrix, self._half, *gathered.asymmetry))
+            message = _explain(matrix, self._half, *gathered.asymmetry)
+            raise FactorizationError(message, min(gathered.asymmetry))
         return gathered
 
     def _layout_of(self, matrix: Any) -> _Layout | None:

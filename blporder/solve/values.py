@@ -4,11 +4,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
-from numpy.linalg import LinAlgError
 from numpy.typing import NDArray
 
-from blporder.graph.pattern import as_dense, from_other_library, is_metis_pair, is_networkx_graph
+from blporder.graph.other_libraries import from_other_library
+from blporder.graph.pattern import as_dense, is_metis_pair, is_networkx_graph
 from blporder.graph.structure import check_square, check_structure
+from blporder.solve.errors import FactorizationError
+from blporder.solve.singular import DOUBLE
 
 # Assembly leaves A[i, j] and A[j, i] a few roundings apart. This many are forgiven.
 ROUNDINGS = 256
@@ -17,11 +19,12 @@ ROUNDINGS = 256
 class Values(NamedTuple):
     # CSR or CSC, in double precision. It may share the caller's arrays, so nothing writes to it.
     matrix: Any
-    tolerance: float  # The relative error that the caller's own type of value accounts for.
+    precision: float  # The machine epsilon of the caller's values, or else of doubles.
+    tolerance: float  # The relative asymmetry that their rounding accounts for.
 
 
 def read_values(A: Any) -> Values:
-    given = _as_sparse(A)
+    given, dtype = _as_sparse(A)
     check_square(given.shape)
     with np.errstate(over="ignore"):
         data = np.require(given.data, _double(given.dtype), ["C", "A"])
@@ -30,7 +33,7 @@ def read_values(A: Any) -> Values:
     else:
         compressed = sp.csr_array if given.format == "csr" else sp.csc_array
         matrix = compressed((data, given.indices, given.indptr), shape=given.shape)
-    return Values(_finite(matrix), ROUNDINGS * _precision(given.dtype))
+    return Values(_finite(matrix), max(_epsilon(dtype), DOUBLE), ROUNDINGS * _epsilon(given.dtype))
 
 
 def without_repeats(matrix: Any) -> Any:
@@ -60,7 +63,7 @@ def outside_error(row: int, column: int) -> ValueError:
 
 def read_right_hand_side(b: Any, n: int) -> NDArray[Any]:
     """A dense vector of n numbers, or a matrix of n rows, in double precision."""
-    if sp.issparse(b):
+    if sp.issparse(b := from_other_library(b)):
         check_structure(b)
         b = b.toarray()
     if np.ma.is_masked(b):
@@ -74,29 +77,31 @@ def read_right_hand_side(b: Any, n: int) -> NDArray[Any]:
 
 
 def _finite(matrix: Any) -> Any:
-    if not np.isfinite(matrix.data).all():
-        raise LinAlgError("the matrix holds a NaN or an infinity")
+    if not (is_finite := np.isfinite(matrix.data)).all():
+        row = places(matrix)[0][is_finite.argmin()]
+        raise FactorizationError(f"the matrix holds a NaN or an infinity, in row {row}", row)
     return matrix
 
 
-def _as_sparse(A: Any) -> Any:
+def _as_sparse(A: Any) -> tuple[Any, np.dtype[Any]]:
+    """With the type that its values came in."""
     if sp.issparse(A := from_other_library(A)):
         check_structure(A)
-        return A if A.format in ("csr", "csc", "coo") else A.copy().tocoo()
+        return A if A.format in ("csr", "csc", "coo") else A.copy().tocoo(), A.dtype
     if is_metis_pair(A) or is_networkx_graph(A):
         raise TypeError("a graph has no values to factorise: pass a sparse matrix or an array")
     dense = as_dense(A)
     if dense.dtype == object:
         dense = dense.astype(complex)
         dense = dense if dense.imag.any() else dense.real
-    if dense.dtype == np.float16:  # SciPy has no sparse matrices of it.
-        dense = dense.astype(np.float32)
-    return sp.coo_array(dense.astype(dense.dtype.newbyteorder("="), copy=False))
+    dtype = dense.dtype.newbyteorder("=")
+    # SciPy has no sparse matrices of float16.
+    return sp.coo_array(dense.astype("f4" if dtype == np.float16 else dtype, copy=False)), dtype
 
 
 def _double(dtype: np.dtype[Any]) -> type:
     return np.complex128 if dtype.kind == "c" else np.float64
 
 
-def _precision(dtype: np.dtype[Any]) -> float:
-    return max(float(np.finfo(dtype).eps), np.finfo(float).eps) if dtype.kind in "fc" else 0.0
+def _epsilon(dtype: np.dtype[Any]) -> float:
+    return max(float(np.finfo(dtype).eps), DOUBLE) if dtype.kind in "fc" else 0.0

@@ -1,5 +1,8 @@
 """The factor itself, and the refusals that cost least, on every library."""
 
+import warnings
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 import pytest
 import scipy.sparse as sp
@@ -10,6 +13,7 @@ from scipy.sparse.linalg import cg, eigsh
 from blporder import factorize, fill_stats, gallery
 from blporder.solve import cholesky
 from blporder.solve.libraries import superlu
+from tests.support.cli import python
 from tests.support.systems import GRID, assert_solves, factor, hermitian
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -141,9 +145,10 @@ def test_the_callers_cvxopt_options_neither_count_nor_change(backend, monkeypatc
 
 
 def test_superlu_keeps_no_copy_of_its_factors():
-    lu = superlu.decompose(sp.csc_array(GRID), threshold=0.0)
-    assert np.log(superlu.take_pivots(lu)).sum() == pytest.approx(factor(GRID).logdet())
-    assert lu.L.data.size == lu.U.data.size == 0
+    lu = superlu.Decomposition(sp.csc_array(GRID), threshold=0.0)
+    for _ in range(2):
+        assert np.log(lu.pivots()).sum() == pytest.approx(factor(GRID).logdet())
+    assert lu.superlu.L.data.size == lu.superlu.U.data.size == 0
     assert_allclose(GRID @ lu.solve(np.ones(30)), 1)
 
 
@@ -175,3 +180,42 @@ def test_scikit_sparse_0_5_refills_a_supernodal_factor_after_one_was_read(cholmo
     F = factor(CUBE)
     F.triangular_factor()
     assert F._solver._factor._analysis.is_super
+
+
+@pytest.mark.parametrize("A", [GRID, CUBE])
+def test_extreme_units_are_no_fault(backend, A):
+    units = sp.diags_array(np.resize([1e-100, 1e100], A.shape[0]))
+    F, filters = factor(units @ A @ units), list(warnings.filters)
+    with ThreadPoolExecutor(4) as threads:
+        for x in threads.map(F.solve, 40 * [units @ A.sum(axis=1)]):
+            assert_allclose(units @ x, 1)
+    assert warnings.filters == filters
+
+
+def test_a_refusal_prints_nothing(cholmod):
+    result = python(
+        "import blporder, numpy as np\n"
+        "for sizes in (6, 5), (8, 8, 8):\n"
+        "    A = blporder.gallery.laplacian(*sizes).toarray()\n"
+        "    try: blporder.factorize(A - 2 * np.eye(len(A)))\n"
+        "    except np.linalg.LinAlgError: print('refused')"
+    )
+    assert result == (0, "refused\nrefused\n", "")
+
+
+@pytest.mark.parametrize("trans", ["N", "T", "H"])
+@pytest.mark.parametrize(
+    ("A", "kind"),
+    [
+        (GRID, "cholesky"),
+        (hermitian(GRID), "cholesky"),
+        (GRID + sp.tril(GRID), "lu"),
+        (GRID + (1 + 1j) * sp.tril(GRID), "lu"),
+    ],
+)
+def test_solving_with_the_transpose(backend, A, kind, trans):
+    F, M = factor(A, kind=kind), {"N": A, "T": A.T, "H": A.conj().T}[trans]
+    for b in np.arange(30), np.random.default_rng(0).random((30, 2)) * [1 + 2j, 3j]:
+        assert_allclose(M @ F.solve(b, trans=trans), b, atol=1e-10)
+    with pytest.raises(ValueError, match="trans must be 'N', 'T' or 'H', not True"):
+        F.solve(b, trans=True)

@@ -2,15 +2,15 @@
 
 import numpy as np
 import pytest
-import scipy.io
 import scipy.sparse as sp
 from numpy.linalg import LinAlgError
 from numpy.testing import assert_allclose
 from scipy.sparse.csgraph import structural_rank
 
-from blporder import factorize, gallery
+from blporder import factorize, gallery, read_matrix
 from blporder.solve.lu import factors, solver
 from blporder.solve.lu.matching import match_rows
+from blporder.solve.lu.residuals import Equations
 from tests.support.systems import GRID, assert_solves
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -30,6 +30,10 @@ def backward_error(A, x, b):
     return np.abs(rows * (A @ x - b)).max() / (norm * np.abs(x / columns).max())
 
 
+def entries(F):
+    return sum(block.lu.superlu.nnz + block.above.nnz for block in F._solver._factors.blocks)
+
+
 @pytest.fixture
 def attempts(monkeypatch):
     """Whether each factorisation had partial pivoting, and how many pivots left the diagonal."""
@@ -38,7 +42,7 @@ def attempts(monkeypatch):
     class Noted(factors.Factors):
         def __init__(self, A, pivoting):
             super().__init__(A, pivoting)
-            made.append((pivoting.is_partial, int((self._lu.perm_r != self._lu.perm_c).sum())))
+            made.append((pivoting.is_partial, sum(len(each.lu.swapped()) for each in self.blocks)))
 
     monkeypatch.setattr(solver, "Factors", Noted)
     return made
@@ -99,7 +103,7 @@ def test_a_weak_diagonal_keeps_to_the_ordering_and_so_does_its_perm(A, attempts)
     again = factorize(A, F.perm, kind="lu").refactorize(2 * A)
     assert_solves(again, 2 * A)
     assert attempts == 3 * [(False, 0)]
-    assert again._solver._factors._lu.nnz <= 1.01 * F._solver._factors._lu.nnz
+    assert entries(again) <= 1.01 * entries(F)
 
 
 def test_a_solve_that_falls_short_factorises_again_or_raises(attempts, monkeypatch):
@@ -139,7 +143,7 @@ def test_interior_point_matrices(shared):
     paths = sorted((shared / "kkt").glob("*.mtx"))
     assert paths
     for path in paths:
-        A = sp.csr_array(scipy.io.mmread(path))
+        A = sp.csr_array(read_matrix(path))
         b = A @ np.ones(A.shape[0])
         assert backward_error(A, factorize(A, kind="lu", check_singular=False).solve(b), b) < 1e-13
 
@@ -153,3 +157,81 @@ def test_rows_are_matched_exactly_where_the_structural_rank_is_full(seed):
     if rows is not None:
         assert sorted(rows) == list(range(12))
         assert strong[rows].diagonal().all()
+
+
+def lattice(side, shift):
+    """Hopping on a square lattice. Its spectrum is symmetric about zero."""
+    grid = gallery.laplacian(side, side + 1)
+    return sp.csr_array(sp.diags_array(grid.diagonal() - shift) - grid)
+
+
+def test_pivots_that_would_cancel_are_never_tried(attempts):
+    A = lattice(60, 1e-8)
+    b = A @ np.ones(A.shape[0])
+    assert np.allclose(factorize(A, kind="lu").solve(b), 1)
+    assert [is_partial for is_partial, _ in attempts] == [True]
+
+
+def test_a_shift_to_the_centre_of_the_band_drops_the_last_pivots(attempts):
+    F = factorize(lattice(60, 0.1234), kind="lu").refactorize(lattice(60, 1e-8))
+    assert [is_partial for is_partial, _ in attempts] == [False, True]
+    assert np.allclose(F.solve(lattice(60, 1e-8).sum(axis=1)), 1)
+
+
+def reducible(sizes, seed, dtype=float):
+    """Grids on the diagonal and random entries above them, with the indices shuffled."""
+    rng = np.random.default_rng(seed)
+    blocks = sp.block_diag([gallery.laplacian(*size) for size in sizes], format="csr")
+    n = blocks.shape[0]
+    block = np.repeat(np.arange(len(sizes)), np.prod(sizes, axis=1))
+    rows, columns = rng.integers(n, size=(2, 6 * n))
+    is_above = block[rows] < block[columns]
+    values = rng.random(is_above.sum()) * (0.1 + 0.1j if dtype is complex else 0.1)
+    above = sp.coo_array((values, (rows[is_above], columns[is_above])), shape=(n, n))
+    p = rng.permutation(n)
+    return sp.csr_array(blocks + above)[p][:, p], blocks
+
+
+@pytest.mark.parametrize("dtype", [float, complex])
+@pytest.mark.parametrize("is_shuffled", [False, True])
+def test_only_the_strong_components_fill_in(dtype, is_shuffled):
+    A, blocks = reducible([(15, 15), *20 * [(1, 1)], (16, 15), (2, 2), (15, 14)], 0, dtype)
+    A = A[np.random.default_rng(1).permutation(A.shape[0])] if is_shuffled else A
+    F, b = factorize(A, kind="lu"), np.arange(A.shape[0])
+    assert entries(F) < 1.2 * entries(factorize(blocks, kind="lu")) + A.nnz - blocks.nnz
+    assert_solves(F, A)
+    assert_allclose(A.conj().T @ F.solve(b, trans="H"), b, atol=1e-8)
+
+
+def test_stored_zeros_may_later_join_the_components():
+    A, _ = reducible([(15, 15), (15, 15)], 0)
+    joined = sp.csr_array(A + 0.1 * A.T)
+    entries_of = joined.tocoo()
+    first = sp.coo_array((A[entries_of.row, entries_of.col], (entries_of.row, entries_of.col)))
+    assert_solves(factorize(first, kind="lu").refactorize(joined), joined)
+
+
+def test_many_right_hand_sides_are_solved_a_few_at_a_time(monkeypatch):
+    F, widths = factorize(GRID, kind="lu"), []
+    solve = F._solver._factors.solve
+    monkeypatch.setattr(
+        F._solver._factors, "solve", lambda b, *more: widths.append(b.shape[1]) or solve(b, *more)
+    )
+    b = np.random.default_rng(0).random((30, 101))
+    assert_allclose(GRID @ F.solve(b), b, atol=1e-12)
+    assert max(widths) == solver.COLUMNS_AT_ONCE
+
+
+@pytest.mark.parametrize("unit", [1, 1j])
+def test_residuals_and_their_errors_against_dense_arithmetic(unit):
+    rng = np.random.default_rng(0)
+    A = rng.normal(size=(9, 9)) * (rng.random((9, 9)) < 0.4) * unit
+    x, b = rng.normal(size=(9, 3)) * unit, rng.normal(size=(9, 3)) * unit**2
+    equations, r = Equations(sp.csr_array(A)), b - A @ x
+    found = equations.residuals(x, b)
+    norms = abs(A).sum(axis=1).max() * abs(x).max(axis=0) + abs(b).max(axis=0)
+    assert np.allclose(found.values, r)
+    assert found.normwise_error == pytest.approx((abs(r).max(axis=0) / norms).max())
+    assert found.componentwise_error == pytest.approx((abs(r) / (abs(A) @ abs(x) + abs(b))).max())
+    x[0, 1] = np.nan
+    assert np.isnan(equations.residuals(x, b).normwise_error)

@@ -1,6 +1,8 @@
 """The libraries that hold a Cholesky factor, one a file, behind one interface."""
 
+import sys
 from importlib import import_module
+from importlib.util import find_spec
 from typing import Any, ClassVar, Protocol
 
 import scipy.sparse as sp
@@ -22,7 +24,7 @@ class Factor(Protocol):
         """Analyse the pattern."""
 
     def factorize(self, lower: sp.csc_array) -> None:
-        """A pivot that is not positive raises `LinAlgError`, here or in `check_pivots`."""
+        """A pivot that is not positive raises `failed_pivot`, here or in `check_pivots`."""
 
     def check_pivots(self) -> None:
         """What a matrix that is known to be definite can do without. It may pass a NaN."""
@@ -55,6 +57,9 @@ def has_cholmod() -> bool:
 
 def is_importable(module: str) -> bool:
     """A module may be installed, and still miss the libraries that it was built for."""
+    # A failing import takes a lock each time, which a fork could leave held in the child.
+    if (package := module.partition(".")[0]) not in sys.modules and not find_spec(package):
+        return False
     try:
         import_module(module)
     except ImportError:

@@ -1,6 +1,6 @@
 """CHOLMOD and AMD, through CVXOPT, whose wheels hold both."""
 
-import threading
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from importlib import import_module
@@ -8,14 +8,17 @@ from typing import Any, ClassVar
 
 import numpy as np
 import scipy.sparse as sp
-from numpy.linalg import LinAlgError
 from numpy.typing import NDArray
+
+from blporder._forks import ProcessLock
+from blporder.solve.errors import failed_pivot
 
 IN_THE_ORDER_GIVEN = {"supernodal": 2, "nmethods": 1, "postorder": False}
 # The numbers by which `cholmod.solve` knows its systems.
 WITH_A, WITH_L, WITH_L_TRANSPOSED = 0, 4, 5
 
-_options_lock = threading.RLock()
+_options_lock = ProcessLock()
+_callers_options: dict[Any, dict[str, Any]] = {}  # By module, while it has ours.
 
 
 class Factor:
@@ -57,8 +60,9 @@ class Factor:
         with _module("cholmod", IN_THE_ORDER_GIVEN) as cholmod:
             try:
                 cholmod.numeric(self._matrix, factor)
-            except ArithmeticError:
-                raise LinAlgError("the matrix is not positive definite") from None
+            except ArithmeticError as error:
+                column = error.args[0] if isinstance(error.args[0], int) else None
+                raise failed_pivot(column) from None
 
     def _solve(self, b: NDArray[Any], system: int) -> NDArray[Any]:
         x = _dense(b)
@@ -76,12 +80,23 @@ def order_by_amd(matrix: Any) -> NDArray[np.intp]:
 def _module(name: str, options: dict[str, Any]) -> Iterator[Any]:
     """A module of CVXOPT under our options. Its own are global, so they are put back after."""
     module: Any = import_module(f"cvxopt.{name}")
-    with _options_lock:
-        callers, module.options = module.options, dict(options)
+    with _options_lock():
+        _callers_options[module] = module.options
         try:
+            module.options = dict(options)
             yield module
         finally:
-            module.options = callers
+            _put_options_back()
+
+
+def _put_options_back() -> None:
+    for module, options in _callers_options.items():
+        module.options = options
+    _callers_options.clear()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_put_options_back)
 
 
 def _dense(array: NDArray[Any]) -> Any:

@@ -1,15 +1,23 @@
 """CHOLMOD, through scikit-sparse 0.4 or 0.5, whose interfaces have no call in common."""
 
-import warnings
-from collections.abc import Iterator
+import ctypes
+import re
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import cache, partial
 from importlib import import_module
 from typing import Any, ClassVar
 
 import numpy as np
 import scipy.sparse as sp
-from numpy.linalg import LinAlgError
 from numpy.typing import NDArray
+
+from blporder._forks import ProcessLock, with_working_openmp
+from blporder.solve.errors import failed_pivot
+
+SYSTEMS = {"A": 0, "L": 4, "Lt": 5}  # CHOLMOD's numbers for them.
+
+_printer_lock = ProcessLock()
 
 
 class OldFactor:
@@ -21,8 +29,7 @@ class OldFactor:
         self._factor, self._index = _analyze(lower, "natural", "auto")
 
     def factorize(self, lower: sp.csc_array) -> None:
-        with _plain_errors():
-            self._factor.cholesky_inplace(_indexed(lower, self._index))
+        _call(self._factor.cholesky_inplace, _indexed(lower, self._index))
 
     def check_pivots(self) -> None:
         # A simplicial LDLᴴ goes on past a negative pivot. Solving with L turns it into LLᴴ.
@@ -32,17 +39,14 @@ class OldFactor:
         return np.array(self._factor.D().real)
 
     def solve(self, b: NDArray[Any]) -> NDArray[Any]:
-        with _plain_errors():
-            return self._factor.solve_A(b)
+        return _call(self._factor.solve_A, b)
 
     def solve_triangle(self, b: NDArray[Any], transpose: bool) -> NDArray[Any]:
         solve = self._factor.solve_Lt if transpose else self._factor.solve_L
-        with _plain_errors():
-            return solve(b, use_LDLt_decomposition=False)
+        return _call(solve, b, use_LDLt_decomposition=False)
 
     def triangle(self) -> sp.csc_array:
-        with _plain_errors():
-            return sp.csc_array(self._factor.L())
+        return sp.csc_array(_call(self._factor.L))
 
 
 class NewFactor:
@@ -57,9 +61,9 @@ class NewFactor:
         self._analysis, self._index = _analyze(lower, "natural", "auto")
 
     def factorize(self, lower: sp.csc_array) -> None:
-        with _plain_errors():
-            self._factor = self._analysis.copy()
-            self._factor.factorize(_indexed(lower, self._index), ldl=False)
+        with _silenced():
+            self._factor = _call(self._analysis.copy)
+            _call(self._factor.factorize, _indexed(lower, self._index), ldl=False)
 
     def check_pivots(self) -> None:
         """An LLᴴ factorisation has done that."""
@@ -77,10 +81,12 @@ class NewFactor:
         return sp.csc_array(self._factor.factor, copy=True)
 
     def _solve(self, b: NDArray[Any], system: str) -> NDArray[Any]:
-        # It judges the condition by the pivots, which a mere choice of units can spread.
-        with _plain_errors(), warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Matrix is nearly singular")
-            return self._factor.solve(np.array(b, order="F"), system=system)
+        # `solve` first warns or raises if the pivots are far apart, which a choice of units can
+        # cause. No filter for that warning is safe among threads, so its next step is called.
+        b = np.array(b, self._factor.dtype, order="F")
+        if hasattr(self._factor, "_solve_dense"):
+            return _call(self._factor._solve_dense, b, SYSTEMS[system])
+        return _call(self._factor.solve, b, system=system)
 
 
 def has_new_interface() -> bool:
@@ -103,7 +109,7 @@ def _analyze(lower: sp.csc_array, method: str, mode: str) -> tuple[Any, type]:
     while True:
         matrix, is_wide = _indexed(lower, index), index is np.int64
         try:
-            with _plain_errors():
+            with _plain_errors(), _silenced():
                 if has_new_interface():
                     options = {"lower": True, "order": method, "supernodal_mode": mode}
                     return _library().CholeskyFactor(matrix, **options), index
@@ -123,6 +129,39 @@ def _indexed(lower: sp.csc_array, index: type) -> sp.csc_array:
     return matrix
 
 
+def _call(method: Callable[..., Any], *arguments: Any, **options: Any) -> Any:
+    with _plain_errors():
+        return with_working_openmp(partial(method, *arguments, **options))
+
+
+@contextmanager
+def _silenced() -> Iterator[None]:
+    """Keep CHOLMOD's warnings off standard output, where version 0.5 lets them go."""
+    if not (has_new_interface() and (accessors := _printer_accessors())):
+        yield
+        return
+    get_printer, set_printer = accessors
+    with _printer_lock():
+        printer = get_printer()
+        try:
+            set_printer(None)
+            yield
+        finally:
+            set_printer(printer)
+
+
+@cache
+def _printer_accessors() -> tuple[Any, Any] | None:
+    """The functions that get and set SuiteSparse's ``printf``, if they can be found."""
+    try:
+        library = ctypes.PyDLL(_library().__file__)
+        get, put = (library[f"SuiteSparse_config_printf_func_{name}"] for name in ("get", "set"))
+    except (OSError, AttributeError):
+        return None
+    get.restype, put.restype, put.argtypes = ctypes.c_void_p, None, [ctypes.c_void_p]
+    return get, put
+
+
 @contextmanager
 def _plain_errors() -> Iterator[None]:
     """Turn scikit-sparse's exceptions into those that callers can name without it."""
@@ -130,8 +169,10 @@ def _plain_errors() -> Iterator[None]:
     too_large = getattr(library, "CholmodOverflowError", None) or library.CholmodTooLargeError
     try:
         yield
-    except library.CholmodNotPositiveDefiniteError:
-        raise LinAlgError("the matrix is not positive definite") from None
+    except library.CholmodNotPositiveDefiniteError as error:
+        error.factor = None  # It would stay in memory with our error, and cannot be pickled.
+        named = re.search(r"at column (\d+)", str(error))  # Version 0.5 has it only in the message.
+        raise failed_pivot(int(named[1]) if named else getattr(error, "column", None)) from None
     except library.CholmodNotInstalledError as error:
         raise NotImplementedError(str(error)) from None
     except (library.CholmodOutOfMemoryError, too_large):

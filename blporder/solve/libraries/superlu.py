@@ -4,17 +4,54 @@ from typing import Any, ClassVar
 
 import numpy as np
 import scipy.sparse as sp
-from numpy.linalg import LinAlgError
 from numpy.typing import NDArray
 from scipy.sparse.linalg import splu
 
 from blporder.graph.convert import narrowed
+from blporder.solve.errors import FactorizationError, failed_pivot
 from blporder.solve.values import mirrored
 
 # It guesses at the factors' size as 30 times the matrix's, in 32 bits.
 MOST_ENTRIES = (2**31 - 1) // 30
 # Its defaults pad small supernodes and keep a wider dense panel, for memory and no speed.
 LEAN = {"relax": 1, "panel_size": 8}
+# Partial pivoting leaves narrow supernodes, which are faster when small subtrees are merged.
+RELAXED = {"relax": 4, "panel_size": 4}
+
+
+class Decomposition:
+    """A pivot leaves the diagonal only if it is under the threshold, as a share of its column.
+
+    With no threshold it is always the column's largest entry.
+    """
+
+    def __init__(self, A: sp.csc_array, threshold: float | None) -> None:
+        check_size(A.nnz)
+        A, mode = narrowed(sp.csc_array(A)), {"SymmetricMode": threshold is not None}
+        try:
+            share, sizes = (1.0, RELAXED) if threshold is None else (threshold, LEAN)
+            self.superlu = splu(A, "NATURAL", share, options=mode, **sizes)
+        except RuntimeError as error:
+            if "malloc" in str(error).lower():
+                raise MemoryError("the LU factors do not fit in memory") from None
+            raise FactorizationError("the matrix is singular") from None
+        self._pivots: NDArray[Any] | None = None
+
+    def solve(self, b: NDArray[Any], adjoint: bool = False) -> NDArray[Any]:
+        return self.superlu.solve(b, "H" if adjoint else "N")
+
+    def swapped(self) -> NDArray[np.intp]:
+        """The indices whose pivots left the diagonal."""
+        return np.flatnonzero(self.superlu.perm_r != self.superlu.perm_c)
+
+    def pivots(self) -> NDArray[Any]:
+        """U's diagonal. To show it, SciPy keeps copies of both factors, which are emptied here."""
+        if self._pivots is None:
+            self._pivots = self.superlu.U.diagonal()
+            for copy in self.superlu.L, self.superlu.U:
+                copy.data, copy.indices = copy.data[:0].copy(), copy.indices[:0].copy()
+                copy.indptr = np.zeros_like(copy.indptr)
+        return self._pivots
 
 
 class Factor:
@@ -26,21 +63,23 @@ class Factor:
         check_size(2 * lower.nnz - lower.shape[0])
 
     def factorize(self, lower: sp.csc_array) -> None:
-        self._lower, self._lu, self._triangle_lu = lower, None, None
-        self._lu = lu = decompose(mirrored(lower), threshold=0.0)
+        self._lower, self._lu = lower, None
+        self._triangle_lu: Decomposition | None = None
+        try:
+            self._lu = Decomposition(mirrored(lower), threshold=0.0)
+        except FactorizationError:
+            raise failed_pivot(_zero_pivot(lower)) from None
         # SuperLU swaps rows at a pivot of exactly zero, whatever the threshold.
-        if not np.array_equal(lu.perm_r, np.arange(lower.shape[0])):
-            raise LinAlgError("the matrix is not positive definite")
-        self._pivots: NDArray[Any] | None = None
+        if len(swapped := self._lu.swapped()):
+            raise failed_pivot(swapped[0])
 
     def check_pivots(self) -> None:
-        if not (self.pivots() > 0).all():
-            raise LinAlgError("the matrix is not positive definite")
+        if not (is_positive := self.pivots() > 0).all():
+            raise failed_pivot(is_positive.argmin())
 
     def pivots(self) -> NDArray[Any]:
-        if self._pivots is None:
-            self._pivots = take_pivots(self._lu).real
-        return self._pivots
+        assert self._lu
+        return self._lu.pivots().real
 
     def solve(self, b: NDArray[Any]) -> NDArray[Any]:
         assert self._lu
@@ -48,40 +87,22 @@ class Factor:
 
     def solve_triangle(self, b: NDArray[Any], transpose: bool) -> NDArray[Any]:
         if self._triangle_lu is None:  # A triangle is its own factor.
-            self._triangle_lu = decompose(self.triangle(), threshold=0.0)
-        return self._triangle_lu.solve(b, "H" if transpose else "N")
+            self._triangle_lu = Decomposition(self.triangle(), threshold=0.0)
+        return self._triangle_lu.solve(b, adjoint=transpose)
 
     def triangle(self) -> sp.csc_array:
-        spare = decompose(mirrored(self._lower), threshold=0.0)  # Its copies go when it does.
+        spare = Decomposition(mirrored(self._lower), 0.0).superlu  # Its copies go when it does.
         return sp.csc_array(spare.L @ sp.diags_array(np.sqrt(spare.U.diagonal().real)))
 
 
-def decompose(A: sp.csc_array, threshold: float | None) -> Any:
-    """A pivot leaves the diagonal only if it is under this share of the largest in its column.
-
-    With no threshold it is always the largest.
-    """
-    check_size(A.nnz)
-    A = narrowed(sp.csc_array(A))
+def _zero_pivot(lower: sp.csc_array) -> int | None:
+    """SuperLU does not name it, but a slightly smaller diagonal makes it negative."""
+    shift = sp.diags_array(2.0**-40 * lower.diagonal())
     try:
-        mode = {"SymmetricMode": threshold is not None}
-        return splu(A, "NATURAL", 1.0 if threshold is None else threshold, options=mode, **LEAN)
-    except RuntimeError as error:
-        if "malloc" in str(error).lower():
-            raise MemoryError("the LU factors do not fit in memory") from None
-        raise LinAlgError("the matrix is singular") from None
-
-
-def take_pivots(lu: Any) -> NDArray[Any]:
-    """U's diagonal, which can be taken once.
-
-    To show it, SciPy copies both factors and keeps the copies. So they are emptied here.
-    """
-    pivots = lu.U.diagonal()
-    for copy in lu.L, lu.U:
-        copy.data, copy.indices = copy.data[:0].copy(), copy.indices[:0].copy()
-        copy.indptr = np.zeros_like(copy.indptr)
-    return pivots
+        is_negative = Decomposition(mirrored(lower) - shift, 0.0).pivots().real < 0
+    except FactorizationError:
+        return None
+    return int(is_negative.argmax()) if is_negative.any() else None
 
 
 def check_size(entries: int) -> None:

@@ -1,18 +1,17 @@
 """The LU factors under one pivoting, and solutions that are refined and measured."""
 
-from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
 from numpy.typing import NDArray
 
-from blporder.solve.libraries.superlu import decompose, take_pivots
+from blporder.solve.libraries.superlu import Decomposition
+from blporder.solve.lu.blocks import factored_apart
 from blporder.solve.lu.pivoting import Pivoting
+from blporder.solve.lu.residuals import Equations
+from blporder.solve.lu.trial import PLANNED_THRESHOLD
 
-# A planned pivot is given up only if it is this small within its column: each one that is leaves
-# the ordering, and refinement makes up for the growth that the others cause.
-PLANNED_THRESHOLD = 1e-9
 MOST_REFINEMENTS = 8
 SETTLED = 1e-14  # A backward error that refinement would hardly improve.
 
@@ -23,46 +22,65 @@ class Solution(NamedTuple):
     unrefined_error: float
 
 
+class _BlockColumn(NamedTuple):
+    """Some columns of a block upper triangular matrix."""
+
+    span: slice
+    lu: Decomposition  # Of their diagonal block.
+    rows_above: NDArray[Any]  # The rows above it that have entries,
+    above: sp.csc_array  # and those entries.
+
+
 class Factors:
     def __init__(self, A: sp.csc_array, pivoting: Pivoting) -> None:
         self._matrix, self.pivoting = A, pivoting
+        self._equations: dict[bool, Equations] = {}  # Of A, and of its adjoint.
         permuted = A[pivoting.rows][:, pivoting.columns]
         permuted.eliminate_zeros()
-        self._lu = decompose(permuted, None if pivoting.is_partial else PLANNED_THRESHOLD)
+        threshold = None if pivoting.is_partial else PLANNED_THRESHOLD
+        self.blocks = [_factored(permuted, span, threshold) for span in factored_apart(permuted)]
 
-    @cached_property
     def logdet(self) -> float:
-        return float(np.log(np.abs(take_pivots(self._lu))).sum())
+        return sum(float(np.log(np.abs(block.lu.pivots())).sum()) for block in self.blocks)
 
     def substitute(self, b: NDArray[Any], adjoint: bool = False) -> NDArray[Any]:
         """A solve with the factors alone."""
         rows, columns = self.pivoting.rows, self.pivoting.columns
         rows, columns = (columns, rows) if adjoint else (rows, columns)
-        x = np.empty(b.shape, self._matrix.dtype)
-        x[columns] = self._lu.solve(b[rows].astype(x.dtype, copy=False), "H" if adjoint else "N")
+        y = b.take(rows, axis=0).astype(self._matrix.dtype, copy=False)
+        for span, lu, rows_above, above in self.blocks if adjoint else reversed(self.blocks):
+            if adjoint and len(rows_above):
+                y[span] -= above.conj().T @ y[rows_above]
+            y[span] = lu.solve(y[span], adjoint)
+            if not adjoint and len(rows_above):
+                y[rows_above] -= above @ y[span]
+        x = np.empty(y.shape, y.dtype)
+        x[columns] = y
         return x
 
     def solve(self, b: NDArray[Any], adjoint: bool = False, goal: float = SETTLED) -> Solution:
         """Refine until accurate, and on until each equation's error meets the goal or stalls."""
-        A = self._matrix.conj().T if adjoint else self._matrix
-        magnitudes = type(A)((np.abs(A.data), A.indices, A.indptr), shape=A.shape)
-        norm = (magnitudes @ np.ones(len(b))).max()
+        if adjoint not in self._equations:
+            A = self._matrix.conj().T if adjoint else self._matrix.tocsr()
+            self._equations[adjoint] = Equations(A)
+        equations = self._equations[adjoint]
         # The residual of a long row is itself rounded by this much.
-        longest = np.diff(A.indptr).max() if adjoint else np.bincount(A.indices).max()
-        tolerance = max(SETTLED, np.finfo(float).eps * np.sqrt(longest))
+        tolerance = max(SETTLED, np.finfo(float).eps * np.sqrt(equations.longest_row))
         x, errors, before = self.substitute(b, adjoint), [], np.inf
         while True:
-            residual = b - A @ x
-            sizes = norm * np.abs(x).max(axis=0) + np.abs(b).max(axis=0)
-            errors.append(_largest_ratio(np.abs(residual).max(axis=0), sizes))
-            by_row = _largest_ratio(np.abs(residual), magnitudes @ np.abs(x) + np.abs(b))
-            is_accurate = errors[-1] <= tolerance
+            residual, error, by_row = equations.residuals(x, b)
+            errors.append(error)
+            is_accurate = error <= tolerance
             has_settled = is_accurate and not goal < by_row <= before / 2
             if has_settled or len(errors) > MOST_REFINEMENTS:
                 return Solution(x, is_accurate, errors[0])
-            x, before = x + self.substitute(residual, adjoint), by_row
+            x += self.substitute(residual, adjoint)
+            before = by_row
 
 
-def _largest_ratio(residuals: NDArray[Any], sizes: NDArray[Any]) -> float:
-    """An overflow gives NaN, which passes no test."""
-    return float((residuals / np.maximum(sizes, np.finfo(float).tiny)).max())
+def _factored(A: sp.csc_array, span: slice, threshold: float | None) -> _BlockColumn:
+    above = A[: span.start, span]
+    rows, renumbered = np.unique(above.indices, return_inverse=True)
+    above = sp.csc_array((above.data, renumbered, above.indptr), shape=(len(rows), above.shape[1]))
+    block = A if above.shape[1] == A.shape[1] else A[span, span]
+    return _BlockColumn(span, Decomposition(block, threshold), rows, above)

@@ -53,10 +53,13 @@ def _pair(mutual: Graph, products: Floats, diagonal: Floats, seekers: Ints, part
         partners[j], partners[partner] = partner, j
 
 
-def has_full_structural_rank(A: sp.csc_array) -> bool:
-    magnitudes, (rows, columns) = abs(A), places(A)
-    magnitudes.data[(rows == columns) & (A.data != 0)] = np.inf  # The best start, for most.
-    return match_rows(magnitudes, least=0.0) is not None
+def row_without_a_pivot(A: sp.csc_array) -> int | None:
+    """A row that no matching of rows to columns can take in, unless the structural rank is full."""
+    magnitudes = sp.csc_array(abs(A).T)
+    rows, columns = places(magnitudes)
+    magnitudes.data[(rows == columns) & (magnitudes.data != 0)] = np.inf  # The best start.
+    is_free = _matched_rows(magnitudes, least=0.0) == FREE
+    return int(is_free.argmax()) if is_free.any() else None
 
 
 def match_rows(magnitudes: sp.csc_array, least: float) -> Ints | None:
@@ -64,14 +67,21 @@ def match_rows(magnitudes: sp.csc_array, least: float) -> Ints | None:
 
     SciPy's matchings can take minutes on a mesh whose rows are shuffled.
     """
+    row_of = _matched_rows(magnitudes, least)
+    return None if (row_of == FREE).any() else row_of
+
+
+def _matched_rows(magnitudes: sp.csc_array, least: float) -> Ints:
+    """The search ends at the first column that can have no row."""
     n = magnitudes.shape[0]
     row_of, column_of, reached_from, searches, queue = np.full((5, n), FREE, np.int32)
     matching = Matching(as_lists(magnitudes), magnitudes.data, least, row_of, column_of)
-    return row_of.copy() if _match(matching, reached_from, searches, queue) else None
+    _match(matching, reached_from, searches, queue)
+    return row_of.copy()
 
 
 @step
-def _match(matching: Matching, reached_from: Ints, searches: Ints, queue: Ints) -> bool:
+def _match(matching: Matching, reached_from: Ints, searches: Ints, queue: Ints) -> None:
     lists, magnitudes, least, row_of, column_of = matching
     for j in range(len(row_of)):
         row, largest = FREE, least
@@ -85,11 +95,10 @@ def _match(matching: Matching, reached_from: Ints, searches: Ints, queue: Ints) 
             continue
         row = _nearest_free_row(matching, j, reached_from, searches, queue)
         if row == FREE:
-            return False
+            return
         while row != FREE:  # Each column on the path takes the next row.
             column = column_of[row] = reached_from[row]
             row, row_of[column] = row_of[column], row
-    return True
 
 
 @inline

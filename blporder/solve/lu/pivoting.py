@@ -5,11 +5,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
+from numpy.typing import NDArray
 
 from blporder._kernel import Ints
 from blporder.graph.convert import as_graph
 from blporder.ordering.api import nested_dissection
+from blporder.solve.lu.blocks import block_stops, diagonal_blocks
 from blporder.solve.lu.matching import WEAK, match_pairs, match_rows
+from blporder.solve.lu.trial import would_cancel
 from blporder.symbolic.etree import postordered
 
 # Planned pivots suit a scaled matrix unless more than this share of them is tiny.
@@ -23,6 +26,7 @@ class Pivoting(NamedTuple):
     columns: Ints
     # Partial pivoting takes each column's largest entry. Otherwise the pivots are the diagonal.
     is_partial: bool
+    blocks: int = 1  # It was ordered for so many diagonal blocks.
 
 
 def pivotings(
@@ -32,15 +36,18 @@ def pivotings(
 
     The one that served for the `last` values comes first, if it still suits.
     """
-    if last and (last.is_partial or _suits(A, last.rows, last.columns)):
-        yield last
-    elif planned := _plan(A, given, options):
-        yield planned
+    if last and last.blocks > 1 and len(block_stops(A, last.rows, last.columns)) < last.blocks:
+        last = None  # New entries have joined some blocks.
+    keeps_last = last and (last.is_partial or _suits(A, last.rows, last.columns))
+    first = last if keeps_last else _plan(A, given, options)
+    if first and (first.is_partial or not would_cancel(A, first.rows, first.columns)):
+        yield first
     if given is not None and not (last and last.is_partial):
         yield Pivoting(given, given, is_partial=True)
     # The Cholesky factor of AᵀA bounds the fill under any pivots.
-    columns = nested_dissection(A, mode="ata", **options).astype(np.int32)
-    yield Pivoting(columns, columns, is_partial=True)
+    blocks, component = diagonal_blocks(A)
+    columns = _by_component(nested_dissection(blocks, mode="ata", **options), component)
+    yield Pivoting(columns, columns, is_partial=True, blocks=component.max() + 1)
     # Even partial pivots can grow, along a tall tree or a matrix's own order: so have neither.
     columns = np.random.default_rng(0).permutation(len(columns)).astype(np.int32)
     short: dict[str, Any] = options | {"hybrid": False}
@@ -56,16 +63,27 @@ def _plan(A: sp.csc_array, given: Ints | None, options: dict[str, Any]) -> Pivot
     magnitudes, each = abs(A), np.arange(A.shape[0], dtype=np.int32)
     if _suits(A, partners := match_pairs(magnitudes), each):
         del magnitudes
-        columns = _order_groups(A, np.minimum(partners, each), given, options)
-        return Pivoting(partners[columns], columns, is_partial=False)
+        return _ordered(A, partners, np.minimum(partners, each), given, options)
     # A row for each column serves rows that are out of place. It does not serve a symmetric
     # pattern whose pairs fall short: there the pivots would cancel each other.
     is_out_of_place = 2 * magnitudes.multiply(magnitudes.T).nnz < magnitudes.nnz
     if is_out_of_place and (row_of := match_rows(magnitudes, WEAK)) is not None:
         del magnitudes
-        columns = _order_groups(A[row_of], each, given, options)
-        return Pivoting(row_of[columns], columns, is_partial=False)
+        return _ordered(A[row_of], row_of, each, given, options)
     return None
+
+
+def _ordered(
+    A: sp.csc_array, row_of: Ints, leaders: Ints, given: Ints | None, options: dict[str, Any]
+) -> Pivoting:
+    """The pivots ``(row_of[j], j)``, in an order for the pattern A."""
+    blocks, component = diagonal_blocks(A) if given is None else (A, np.zeros_like(leaders))
+    columns = _by_component(_order_groups(blocks, leaders, given, options), component)
+    return Pivoting(row_of[columns], columns, is_partial=False, blocks=component.max() + 1)
+
+
+def _by_component(order: NDArray[Any], component: Ints) -> Ints:
+    return order[np.argsort(component[order], kind="stable")].astype(np.int32)
 
 
 def _order_groups(

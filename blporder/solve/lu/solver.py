@@ -4,19 +4,19 @@ from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
-from numpy.linalg import LinAlgError
 from numpy.typing import NDArray
 
 from blporder._kernel import Ints
 from blporder.graph.convert import adjacency, narrowed
 from blporder.graph.graph import Graph
+from blporder.solve.errors import FactorizationError
 from blporder.solve.hermitian import HermitianReader
 from blporder.solve.libraries.superlu import check_size
 from blporder.solve.lu.factors import Factors
-from blporder.solve.lu.matching import has_full_structural_rank
+from blporder.solve.lu.matching import row_without_a_pivot
 from blporder.solve.lu.pivoting import Pivoting, pivotings
 from blporder.solve.lu.scaling import balance
-from blporder.solve.singular import gives_noise, is_harmless, probe
+from blporder.solve.singular import DOUBLE, find_singularity, probe
 from blporder.solve.values import Values, mirrored, outside_error, without_repeats
 
 SINGULAR = "the matrix is singular"
@@ -25,6 +25,10 @@ INACCURATE = "no pivoting gives an accurate solution: it overflows, or its pivot
 STABLE = 1e-14
 # or give a poor determinant.
 FIT_FOR_DETERMINANT = 1e-11
+# Right-hand sides are solved and refined so many at a time, to stay in the cache.
+COLUMNS_AT_ONCE = 16
+# A shift of the diagonal that gives an exactly singular matrix a factor, to find a row at fault.
+SHIFT = 2.0**-40
 
 
 class LU:
@@ -57,57 +61,98 @@ class LU:
         check_size(matrix.nnz)
         return matrix
 
-    def factorize(self, A: sp.csc_array) -> None:
+    def factorize(self, A: sp.csc_array, precision: float) -> int | None:
+        """Returns a row that makes it singular to the `precision` of its values, if any."""
         self._matrix, self._factors = narrowed(A), None
         # Neither the scaling nor SuperLU is safe where a column has no row left to pivot on.
-        if not (A.diagonal().all() or has_full_structural_rank(A)):
-            raise LinAlgError(SINGULAR)
+        if not A.diagonal().all():
+            _check_structural_rank(A)
         self._scales = balance(A)
         self._pivotings = pivotings(A, self._given, self._options, self._pivoting)
-        self._factorize_more_safely()
+        row = self._factorize_more_safely(precision)
         # A later ordering comes unasked, when the caller's executor may be gone.
         self._options.update(executor=None, progress=None)
+        return row
 
     def solve(self, b: NDArray[Any], adjoint: bool = False) -> NDArray[Any]:
-        before, after = self._scales[::-1] if adjoint else self._scales
-        is_finite = np.isfinite(b).all(axis=0)
-        # Each column comes to a size near 1, far from overflow and from subnormal numbers.
-        scaled = before[:, None] * np.where(is_finite, b, 0)
-        units = np.ldexp(1.0, np.frexp(np.abs(scaled).max(axis=0))[1].clip(-1000, 1000))
-        with np.errstate(all="ignore"):
-            while not (solution := self._current().solve(scaled / units, adjoint)).is_accurate:
-                self._factorize_more_safely()
-        return after[:, None] * (solution.x * np.where(is_finite, units, np.nan))
+        x = np.empty_like(b)
+        for start in range(0, b.shape[1], COLUMNS_AT_ONCE):
+            columns = slice(start, start + COLUMNS_AT_ONCE)
+            x[:, columns] = self._solve_few(b[:, columns], adjoint)
+        return x
 
     def logdet(self) -> float:
         while self._unrefined_error > FIT_FOR_DETERMINANT:
             self._factorize_more_safely()
-        return self._current().logdet - float(np.log(self._scales).sum())
+        return self._current().logdet() - float(np.log(self._scales).sum())
+
+    def _solve_few(self, b: NDArray[Any], adjoint: bool) -> NDArray[Any]:
+        before, after = self._scales[::-1] if adjoint else self._scales
+        scaled, is_finite = np.array(b, order="C"), np.isfinite(b).all(axis=0)
+        scaled[:, ~is_finite] = 0
+        scaled *= before[:, None]
+        # Each column comes to a size near 1, far from overflow and from subnormal numbers.
+        units = np.ldexp(1.0, np.frexp(np.abs(scaled).max(axis=0))[1].clip(-1000, 1000))
+        scaled /= units
+        with np.errstate(all="ignore"):
+            while not (solution := self._current().solve(scaled, adjoint)).is_accurate:
+                self._factorize_more_safely()
+        x = solution.x
+        x *= np.where(is_finite, units, np.nan)
+        x *= after[:, None]
+        return x
 
     def _current(self) -> Factors:
         assert self._factors
         return self._factors
 
-    def _factorize_more_safely(self) -> None:
+    def _factorize_more_safely(self, precision: float = DOUBLE) -> int | None:
         """Take the next pivoting that solves a random system, and shows the matrix regular."""
-        A, complaint = self._matrix, INACCURATE
+        A, refusal, row = self._matrix, INACCURATE, None
         for pivoting in self._pivotings:
             try:
                 factors = Factors(A, pivoting)
-            except LinAlgError:  # Growth too can cancel a pivot, so the others get their turn.
-                complaint = SINGULAR
+            except FactorizationError:  # Growth too can cancel a pivot, so the others are tried.
+                refusal = SINGULAR
                 continue
             with np.errstate(all="ignore"):
                 x, is_accurate, error = factors.solve(probe(A.shape[0]), goal=np.inf)
-            is_suspect = self._check_singular and not is_harmless(x)
-            if is_accurate and not (is_suspect and gives_noise(A.dot, factors.substitute, len(x))):
+            found = None
+            if is_accurate and self._check_singular:
+                found = find_singularity(lambda: A, factors.substitute, x, precision)
+            if is_accurate and not (found and found.in_double):
                 self._factors, self._pivoting, self._unrefined_error = factors, pivoting, error
                 if self._given is None:
                     self.perm = pivoting.columns.astype(np.intp)
-                return
-            if is_accurate or not np.isfinite(x).all():
-                complaint = f"{SINGULAR} to working precision"
-            if is_accurate and error <= STABLE:
+                return found.row if found else None
+            if found or not np.isfinite(x).all():
+                refusal, row = f"{SINGULAR} to working precision", found.row if found else row
+            if found and error <= STABLE:
                 break
             del factors
-        raise LinAlgError(complaint)
+        if refusal == SINGULAR and row is None:
+            row = _dependent_row(A, pivoting)
+        cause = "" if row is None else f": row {row} depends on other rows"
+        raise FactorizationError(refusal + cause, row)
+
+
+def _check_structural_rank(A: sp.csc_array) -> None:
+    for line, axis in ("row", 1), ("column", 0):
+        if not (counts := (A != 0).sum(axis=axis)).all():
+            index = counts.argmin()
+            raise FactorizationError(f"{SINGULAR}: {line} {index} is all zero", index)
+    if (row := row_without_a_pivot(A)) is not None:
+        cause = (
+            f"row {row} is one of some rows that have entries in fewer columns than their number"
+        )
+        raise FactorizationError(f"{SINGULAR}: {cause}", row)
+
+
+def _dependent_row(A: sp.csc_array, pivoting: Pivoting) -> int | None:
+    """SuperLU does not name the zero pivot, but a left null vector is largest at such a row."""
+    try:
+        factors = Factors(sp.csc_array(A + SHIFT * sp.eye_array(A.shape[0])), pivoting)
+    except FactorizationError:
+        return None
+    y = np.abs(factors.substitute(probe(A.shape[0]), adjoint=True))
+    return int(y.argmax()) if np.isfinite(y).all() else None

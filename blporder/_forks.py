@@ -1,0 +1,45 @@
+"""What keeps working in a forked child, which has none of its parent's other threads."""
+
+import os
+import threading
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from typing import TypeVar
+
+Result = TypeVar("Result")
+
+FORKED_WITHOUT_EXEC = 0x40  # Linux's PF_FORKNOEXEC.
+
+
+class ProcessLock:
+    """Use as ``with lock():``. Each process gets its own, so a child never finds it held."""
+
+    def __init__(self) -> None:
+        self._locks: dict[int, threading.RLock] = {}
+
+    def __call__(self) -> "threading.RLock":
+        return self._locks.setdefault(os.getpid(), threading.RLock())
+
+
+def with_working_openmp(function: Callable[[], Result]) -> Result:
+    """Call a function that may use OpenMP.
+
+    GNU OpenMP keeps a team of threads for each thread that calls it. After a fork it would wait
+    for ever for the parent's team, so a child makes the call from a new thread.
+    """
+    if os.getpid() == _unforked_process:
+        return function()
+    with ThreadPoolExecutor(1) as thread:
+        return thread.submit(function).result()
+
+
+def _was_forked_before_import() -> bool:
+    try:
+        after_name = Path("/proc/self/stat").read_bytes().rpartition(b")")[2]
+        return bool(int(after_name.split()[6]) & FORKED_WITHOUT_EXEC)
+    except (OSError, IndexError, ValueError):
+        return False
+
+
+_unforked_process = None if _was_forked_before_import() else os.getpid()
