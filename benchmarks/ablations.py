@@ -7,7 +7,6 @@ otherwise. Keep the machine idle.
 """
 
 import argparse
-import contextlib
 from collections import defaultdict
 from dataclasses import replace
 from pathlib import Path

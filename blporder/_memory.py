@@ -1,7 +1,8 @@
-"""Hand freed memory back to the system."""
+"""Hand freed memory back to the system, and see whether a cap leaves room."""
 
 import ctypes
 import functools
+import mmap
 import sys
 from collections.abc import Callable
 
@@ -18,6 +19,22 @@ def release_freed(vertices: int, smallest: int = SMALLEST_TRIMMED) -> None:
     """
     if vertices >= smallest and (trim := _malloc_trim()):
         trim(0)
+
+
+def has_room(megabytes: int) -> bool:
+    """Whether so much more could be mapped. Ask before a step that cannot fail cleanly."""
+    try:
+        mmap.mmap(-1, megabytes << 20, access=mmap.ACCESS_COPY).close()
+    except (OSError, MemoryError):
+        return False
+    return True
+
+
+def require_room(megabytes: int, purpose: str) -> None:
+    if not has_room(megabytes):
+        raise MemoryError(
+            f"{purpose} needs {megabytes} MB, which the limit on memory does not leave"
+        )
 
 
 @functools.cache

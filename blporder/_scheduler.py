@@ -16,6 +16,8 @@ from concurrent.futures import Future
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias, TypeVar
 
+from blporder._memory import has_room
+
 Result = TypeVar("Result")
 Task: TypeAlias = Generator[list[Any], Any, Result]
 # A task that may hand over to another. It must be yielded as a job, since `yield from` would not
@@ -25,6 +27,8 @@ Job: TypeAlias = Generator[list[Any], Any, Result | "Job[Result]"]
 Sender: TypeAlias = Callable[[Callable[[], Any]], Task[Any]]
 
 HEARTBEAT_SECONDS = 0.05
+# MB for a thread's stack and its own heap. A thread that runs out as it starts hangs its starter.
+ROOM_FOR_A_THREAD = 160
 
 
 def run_here(job: Any) -> Any:
@@ -41,11 +45,16 @@ def run_here(job: Any) -> Any:
 
 
 def run(task: Job[Result], workers: int, heartbeat: Callable[[], object] = lambda: None) -> Result:
-    """Run a task on new threads. This one only waits, so Ctrl-C reaches it at once."""
+    """Run a task on new threads. This one only waits, so Ctrl-C reaches it at once.
+
+    If no thread can be started, this one does the work.
+    """
     pool = _Pool(workers)
     try:
         pool.add([_Frame(task, None, 0)])
-        while not pool.finished.wait(HEARTBEAT_SECONDS):
+        if not pool.started:
+            pool.work()
+        while pool.error is None and not pool.finished.wait(HEARTBEAT_SECONDS):
             heartbeat()
     finally:
         pool.shut_down()
@@ -91,11 +100,11 @@ class _Pool:
         with self.changed:
             self.ready += reversed(frames)
             self.changed.notify(len(frames))
-            new_threads = range(self.started, min(self.started + len(frames), self.workers))
-            self.started += len(new_threads)
-        for number in new_threads:
-            # A daemon, so that an interrupted program need not wait for a long kernel to return.
-            threading.Thread(target=self._work, args=[number], name="blporder", daemon=True).start()
+            for _ in range(min(len(frames), self.workers - self.started)):
+                if not self._start_thread():
+                    self.workers = self.started
+                    break
+                self.started += 1
 
     def shut_down(self) -> None:
         with self.changed:
@@ -105,7 +114,7 @@ class _Pool:
         for future in self.futures:
             future.cancel()
 
-    def _work(self, number: int) -> None:
+    def work(self, number: int = 0) -> None:
         try:
             if self.workers > 1:
                 _start_on_own_core(number)
@@ -115,6 +124,17 @@ class _Pool:
         except BaseException as error:
             self.error = error
             self.finished.set()
+
+    def _start_thread(self) -> bool:
+        if not has_room(ROOM_FOR_A_THREAD):
+            return False
+        # A daemon, so that an interrupted program need not wait for a long kernel to return.
+        thread = threading.Thread(None, self.work, "blporder", [self.started], daemon=True)
+        try:
+            thread.start()
+        except RuntimeError:  # The limit on threads, or on memory.
+            return False
+        return True
 
     def _take(self) -> _Frame | None:
         with self.changed:

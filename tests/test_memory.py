@@ -1,10 +1,14 @@
-"""Freed memory goes back to the system before a large factor, where the C library allows."""
+"""Freed memory goes back to the system, and a cap on memory is met cleanly."""
+
+import sys
+import threading
 
 import numpy as np
 import pytest
 
 import blporder
 from blporder import _memory, gallery
+from tests.support.cli import python
 
 
 @pytest.mark.parametrize(("side", "expected"), [(30, 0), (150, 1)])
@@ -21,3 +25,48 @@ def test_a_library_with_no_trim_solves_alike(monkeypatch):
     trimmed = blporder.factorize(A).solve(b)
     monkeypatch.setattr(_memory, "_malloc_trim", lambda: None)
     np.testing.assert_allclose(blporder.factorize(A).solve(b), trimmed, rtol=1e-10)
+
+
+CAPPED = """
+import resource, sys
+import blporder
+from blporder import nested_dissection
+A = blporder.gallery.laplacian(110, 110)
+if sys.argv[2] == "loaded":
+    nested_dissection(blporder.gallery.laplacian(5, 5))
+used = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
+resource.setrlimit(resource.RLIMIT_AS, 2 * [used + (int(sys.argv[1]) << 20)])
+try:
+    print(blporder.fill_stats(A, nested_dissection(A, workers=4)).nnz)
+except MemoryError:
+    print("MemoryError")
+"""
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs Linux's cap on address space")
+@pytest.mark.parametrize(
+    ("room", "llvm", "must_finish"),
+    [(4, "", False), (100, "", False), (4, "loaded", False), (60, "loaded", True), (400, "", True)],
+)
+def test_near_a_cap_an_ordering_finishes_or_raises_memory_error(room, llvm, must_finish):
+    A = gallery.laplacian(110, 110)
+    answers = [f"{blporder.fill_stats(A, blporder.nested_dissection(A)).nnz}\n", "MemoryError\n"]
+    result = python(CAPPED, str(room), llvm)
+    assert (result.code, result.err) == (0, "")
+    assert result.out in answers[: 1 if must_finish else 2]
+
+
+@pytest.mark.parametrize("allowed", [0, 1])
+def test_it_goes_on_with_the_threads_that_can_start(allowed, monkeypatch):
+    A = gallery.laplacian(110, 110)
+    expected, start, attempts = blporder.nested_dissection(A), threading.Thread.start, []
+
+    def start_a_few(thread):
+        attempts.append(thread)
+        if len(attempts) > allowed:
+            raise RuntimeError("can't start new thread")
+        start(thread)
+
+    monkeypatch.setattr(threading.Thread, "start", start_a_few)
+    assert np.array_equal(blporder.nested_dissection(A, workers=4), expected)
+    assert len(attempts) == allowed + 1

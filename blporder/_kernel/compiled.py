@@ -6,29 +6,27 @@ disk, our compiler, and plain ``numba.njit``.
 
 import functools
 import logging
-import os
-import threading
 from collections import Counter
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
+from blporder._forks import ProcessLock
 from blporder._kernel.machine import store
 from blporder._kernel.machine.loading import Runner, load
 from blporder._kernel.machine.words import Form, TupleForm, describe, flatten
+from blporder._memory import require_room
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+ROOM_TO_COMPILE = 400  # MB, since LLVM aborts the process if it runs out.
 
 # How many kernels this process has "loaded", "compiled" and stored, or left "unstored".
 origins: Counter[str] = Counter()
 
 
 class _State:
-    lock = threading.Lock()
+    lock = ProcessLock()
     has_announced = False
-
-
-if hasattr(os, "register_at_fork"):
-    os.register_at_fork(after_in_child=lambda: setattr(_State, "lock", threading.Lock()))
 
 
 class Compiled:
@@ -44,7 +42,7 @@ class Compiled:
         words: list[Any] = []
         signature = flatten(arguments, words)
         if not (runner := self.runners.get(signature)):
-            with _State.lock:
+            with _State.lock():
                 if signature not in self.runners:
                     self.runners[signature], origin = self._obtain(cast(TupleForm, signature))
                     origins[origin] += 1
@@ -61,11 +59,14 @@ class Compiled:
             return load(store.read_shipped(key), signature), "loaded"
         except store.UnfitError as unfit:
             reason = str(unfit)
+        except MemoryError:
+            raise
         except Exception as error:
             reason = f"this llvmlite cannot load the shipped code: {error!r}"
         try:
             if cached := store.read_cached(key):
                 return load(cached, signature), "loaded"
+            require_room(ROOM_TO_COMPILE, "compiling a kernel")
             _announce(reason)
             from blporder._kernel.compiler.object_code import compile_to_object
 

@@ -1,6 +1,7 @@
 """The executor behind ``--scheduler``."""
 
 import contextlib
+import logging
 from collections.abc import Iterator
 from concurrent.futures import Executor
 
@@ -24,6 +25,9 @@ def executor_at(address: str | None) -> Iterator[Executor | None]:
     except ImportError as error:
         raise ImportError("--scheduler needs Dask: pip install distributed") from error
 
+    # We report a lost job in one line, where Dask would print a traceback.
+    for name in "distributed", "distributed.client", "tornado", "concurrent.futures":
+        logging.getLogger(name).setLevel(logging.CRITICAL)
     try:
         client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from concurrent.futures import Executor
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -22,7 +21,7 @@ from blporder.graph.product import ordering_graph
 from blporder.ordering.pipeline import Dissection, order_graph
 from blporder.ordering.planning import Plan
 from blporder.ordering.presets import PRESETS, Preset
-from blporder.ordering.remote import send_to, start_workers
+from blporder.ordering.remote import Remote
 
 # A graph with fewer vertices and entries than this is ordered before threads would have started.
 SMALLEST_THREADED = 5000
@@ -157,17 +156,18 @@ def dissect(
             f"executor must be a concurrent.futures.Executor, not {type(executor).__name__}; "
             "a Dask client gives one with client.get_executor()"
         )
-    send = None if executor is None else partial(send_to, executor)
-    plan = Plan(*effort, seed, WorkDone(), send)
+    remote = None if executor is None else Remote(executor)
+    plan = Plan(*effort, seed, WorkDone(), remote.send if remote else None)
     with progress_callback(progress) as report:
         task, n, is_tiny = _ordering_task(A, mode, weights, last, plan)
-        if executor is not None:
-            start_workers(executor)
+
+        def heartbeat() -> None:
+            report(int(plan.done.share * n), n)
+            if remote:
+                remote.check_alive()
+
         report(0, n)
-        if is_tiny and executor is None:
-            dissection = run_here(task)
-        else:
-            dissection = run(task, workers, lambda: report(int(plan.done.share * n), n))
+        dissection = run_here(task) if is_tiny and not remote else run(task, workers, heartbeat)
         report(n, n)
     return dissection
 

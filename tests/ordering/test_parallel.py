@@ -7,7 +7,7 @@ import signal
 import subprocess
 import sys
 import threading
-from concurrent.futures import Future, ProcessPoolExecutor, ThreadPoolExecutor, wait
+from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor, wait
 
 import numpy as np
 import pytest
@@ -161,3 +161,18 @@ def test_a_dask_cluster_even_if_it_loses_a_worker(expected):
         ) as executor:
             assert np.array_equal(nested_dissection(A, workers=1, executor=executor), expected)
         assert len(executor.jobs) > 3
+
+
+def test_an_executor_that_falls_silent_and_then_refuses_work(monkeypatch):
+    class Silent(Executor):
+        def submit(self, function, *arguments):
+            if function is int and hasattr(self, "has_had_a_job"):
+                raise ConnectionError
+            if function is not int:
+                self.has_had_a_job = True
+            return Future()
+
+    monkeypatch.setattr("blporder.ordering.remote.CHECK_SECONDS", 0)
+    A = gallery.laplacian(100, 100)
+    with pytest.warns(RuntimeWarning, match="lost a job"):
+        assert np.array_equal(nested_dissection(A, executor=Silent()), nested_dissection(A))

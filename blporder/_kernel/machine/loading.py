@@ -3,13 +3,18 @@
 import ctypes
 import os
 import struct
+import sys
 from collections.abc import Callable
 from typing import Any, NamedTuple, TypeAlias
 
 from blporder._kernel.machine.words import Form, rebuild, struct_format
+from blporder._memory import require_room
 
 ENTRY, RELEASE = "blporder_entry", "blporder_release"
 CHECKS_BOUNDS = os.environ.get("NUMBA_BOUNDSCHECK", "0") not in ("", "0")
+
+# LLVM aborts the process if it runs out of memory. It needs at most so many MB.
+ROOM_TO_IMPORT, ROOM_TO_LINK = 200, 16
 
 # Numba's own convention: a status, from where to put the value and the error, and the arguments.
 _Entry = ctypes.CFUNCTYPE(ctypes.c_int, *4 * [ctypes.c_void_p])
@@ -56,6 +61,8 @@ def load(compiled: ObjectCode, signature: Form) -> Runner:
 
 
 def _link(code: bytes) -> tuple[int, int]:
+    is_imported = "llvmlite.binding" in sys.modules
+    require_room(ROOM_TO_LINK if is_imported else ROOM_TO_IMPORT, "loading a kernel")
     import llvmlite.binding as llvm
 
     machine = generic_machine()
