@@ -3,12 +3,13 @@ VENV ?= .venv
 BIN = $(VENV)/bin
 KERNEL_TESTS = tests/graph tests/symbolic tests/separator tests/ordering
 
-.PHONY: help demo test test-sksparse clean
+.PHONY: help demo test test-sksparse compare-solvers clean
 
 help:
 	@echo "make demo    order an example matrix, and compare with AMD and METIS"
 	@echo "make test    run the linter, the type checker and the tests"
 	@echo "make test-sksparse   test factorize under conda-forge's scikit-sparse 0.5"
+	@echo "make compare-solvers time MUMPS, Ipopt and PETSc with and without blporder run"
 	@echo "make clean   remove the virtual environment and what was built"
 
 demo:
@@ -28,6 +29,10 @@ test:
 
 test-sksparse:
 	@sh scripts/test-sksparse.sh
+
+compare-solvers:
+	@sh scripts/make-venv.sh "$(VENV)" meshes
+	@sh scripts/compare-solvers.sh $(BIN)/python
 
 clean:
 	rm -rf .venv build dist

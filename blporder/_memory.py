@@ -17,8 +17,13 @@ def release_freed(vertices: int, smallest: int = SMALLEST_TRIMMED) -> None:
 
     glibc keeps what one thread frees for that thread alone, which adds a third to the peak.
     """
-    if vertices >= smallest and (trim := _malloc_trim()):
-        trim(0)
+    if vertices >= smallest:
+        trim()
+
+
+def trim() -> None:
+    if malloc_trim := _malloc_trim():
+        malloc_trim(0)
 
 
 def has_room(megabytes: int) -> bool:

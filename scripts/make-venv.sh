@@ -96,3 +96,9 @@ if ! has_cholmod && ! install_cholmod; then
     say "  sudo apt-get install gcc python3-dev libsuitesparse-dev libopenblas-dev"
     say "  brew install suite-sparse openblas"
 fi
+
+# The tests of `blporder run` compile callers of the system's METIS.
+if [ "$extras" = dev ] && [ "$(uname)" = Linux ] && [ ! -f /usr/include/metis.h ]; then
+    apt_install gcc libc6-dev libmetis-dev ||
+        say "the tests of 'blporder run' need: sudo apt-get install gcc libmetis-dev"
+fi

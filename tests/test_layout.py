@@ -16,6 +16,7 @@ LAYERS = [
     {"cli"},
     {"_warmup"},
     {"plot", "gallery"},
+    {"stand_in"},
     {"comparison"},
     {"solve"},
     {"io"},

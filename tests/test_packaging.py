@@ -58,11 +58,16 @@ def test_a_wheel_is_tagged_for_its_platform_and_runs_without_numba(tmp_path):
     result = python("-c", no_numba + ORDER, folder=tmp_path)
     assert (result.stdout.splitlines(), result.stderr) == (expected_lines(), "")
     assert "nothing to do" in python("-m", "blporder", "warmup", folder=tmp_path).stderr
+    assert (
+        "stand_in/shipped/libblporder-"
+        in python("-m", "blporder", "run", "--print-env", folder=tmp_path).stdout
+    )
 
 
 def test_a_build_that_cannot_compile_gives_a_pure_wheel_that_works_with_plain_njit(tmp_path):
     def lose_the_hooks(source):
         (source / "blporder/_kernel/compiler/pipeline.py").write_text("from numba import gone")
+        (source / "blporder/stand_in/c/entry.c").write_text("#error")
         (source / "blporder/_warmup.py").write_text("raise SystemExit(1)")  # As it would, later.
 
     assert install_wheel(tmp_path, lose_the_hooks).endswith("-py3-none-any.whl")

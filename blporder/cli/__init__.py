@@ -13,6 +13,7 @@ import click
 from blporder import __version__
 from blporder.cli import console
 from blporder.cli.commands import compare, fill, order, plot, separator, warmup
+from blporder.cli.commands.run import run as run_command
 from blporder.cli.failures import ExitCode, report
 from blporder.cli.options import examples
 from blporder.cli.signals import run_until_signalled
@@ -25,6 +26,7 @@ from blporder.cli.signals import run_until_signalled
         compare.compare,
         separator.separator,
         plot.plot,
+        run_command,
         warmup.warmup,
     ],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
@@ -32,6 +34,7 @@ from blporder.cli.signals import run_until_signalled
         "blporder order A.mtx -o perm.txt",
         "blporder fill A.mtx perm.txt",
         "blporder compare A.mtx --factorize",
+        "blporder run -- ./my_solver input",
         "blporder order --help",
     ),
 )

@@ -18,7 +18,10 @@ class ExitCode(IntEnum):
     MISSING_PACKAGE = 4
     OUT_OF_MEMORY = 5
     BUG = 70
-    CLOSED_PIPE = 141  # What a shell reports for any program that SIGPIPE ends.
+    # The rest are what a shell reports in the same case.
+    PROGRAM_NOT_RUNNABLE = 126
+    PROGRAM_NOT_FOUND = 127
+    CLOSED_PIPE = 141
 
 
 def report(error: Exception, about: str | None = None) -> ExitCode:

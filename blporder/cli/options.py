@@ -105,6 +105,10 @@ effort = _together(
     ),
 )
 
+balanced = click.option(
+    "--balanced", is_flag=True, help="Aim at a short, even tree, for many cores."
+)
+
 orderings = _together(
     click.option(
         "--methods",

@@ -79,7 +79,7 @@ def test_python_m_blporder(grid):
 
 
 def test_help_and_version_import_nothing_heavy():
-    pages = ["", "order", "fill", "compare", "separator", "plot", "warmup"]
+    pages = ["", "order", "fill", "compare", "separator", "plot", "run", "warmup"]
     modules = imported_by("--version", *(f"{page} --help" for page in pages))
     assert "click" in modules
     assert not modules & {"numba", "numpy", "scipy", "tqdm"}

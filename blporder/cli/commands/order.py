@@ -43,7 +43,7 @@ from blporder.cli.inputs import Input, Reading, check_paths
     metavar="K",
     help="In place of --preset: spend what K factorisations pay back.",
 )
-@click.option("--balanced", is_flag=True, help="Aim at a short, even tree, for many cores.")
+@options.balanced
 @click.option("--no-hybrid", is_flag=True, help="Dissect only; never choose a greedy ordering.")
 @click.option(
     "--last",

@@ -1,0 +1,61 @@
+"""``blporder run``."""
+
+import os
+import shlex
+import shutil
+import sys
+from typing import Any
+
+import click
+
+from blporder.cli import console, options
+from blporder.cli.failures import ExitCode
+
+
+@click.command(
+    context_settings={"allow_interspersed_args": False},
+    epilog=options.examples(
+        "blporder run -- ./my_solver input",
+        "blporder run --balanced -- mpirun -n 8 ./my_solver input",
+        'eval "$(blporder run --print-env)"',
+    ),
+)
+@click.argument("command", nargs=-1, type=click.UNPROCESSED, metavar="-- PROGRAM [ARG ...]")
+@options.effort
+@options.balanced
+@click.option(
+    "--min-rows",
+    type=click.IntRange(0, 2**63 - 1),
+    default=10_000,
+    metavar="N",
+    help="Leave smaller graphs to the program's own METIS.  [default: 10000]",
+)
+@click.option("--quiet", is_flag=True, help="Report only the calls that could not be served.")
+@click.option("--print-env", is_flag=True, help="Print the settings for a shell, and run nothing.")
+def run(command: tuple[str, ...], print_env: bool, **settings: Any) -> None:
+    """Run a program, and answer its calls to METIS_NodeND.
+
+    The program needs no change and no rebuild, but must be set to order by METIS, and must load
+    it as a shared library. Its streams, signals and exit code are its own. For Linux only.
+    """
+    if sys.platform != "linux":
+        raise OSError(f"'run' works on Linux only, and this is {sys.platform}")
+    if print_env == bool(command):
+        raise click.UsageError("give either a program after --, or --print-env")
+    from blporder.stand_in.environment import variables
+    from blporder.stand_in.launching import is_static, replace_by
+
+    if print_env:
+        lines = (f"export {name}={shlex.quote(v)}\n" for name, v in variables(**settings).items())
+        sys.stdout.buffer.write(os.fsencode("".join(lines)))
+        return
+    environment = variables(**settings)
+    if not settings["quiet"] and is_static(shutil.which(command[0]) or ""):
+        console.say(f"{command[0]} is linked statically, so its own calls cannot be answered")
+    try:
+        replace_by(list(command), environment, reports_no_call=not settings["quiet"])
+    except OSError as error:
+        console.say(f"error: cannot run {command[0]}: {error.strerror}")
+        is_missing = isinstance(error, FileNotFoundError)
+        code = ExitCode.PROGRAM_NOT_FOUND if is_missing else ExitCode.PROGRAM_NOT_RUNNABLE
+        raise click.exceptions.Exit(code) from None

@@ -1,0 +1,50 @@
+"""The variables under which a program loads the library, and the library finds its helper."""
+
+import json
+import os
+import re
+import sys
+from importlib.util import find_spec
+from pathlib import Path
+
+from blporder.stand_in.library import PREFIX, find_library
+
+HELPERS_PACKAGES = ("numpy", "scipy", "llvmlite", "numba")
+
+
+def variables(
+    *, preset: str, balanced: bool, seed: int, workers: int | None, min_rows: int, quiet: bool
+) -> dict[str, str]:
+    """Those to set, beside the present ones."""
+    options = {"preset": preset, "balanced": balanced, "seed": seed, "workers": workers}
+    places = {"cores": sorted(os.sched_getaffinity(0)), "folders": _package_folders()}
+    return _preloading(find_library()) | {
+        "BLPORDER_PYTHON": sys.executable,
+        "BLPORDER_HELPER": str(Path(__file__).resolve().with_name("helper.py")),
+        "BLPORDER_OPTIONS": json.dumps(options | places, separators=(",", ":")),
+        "BLPORDER_MIN_ROWS": str(min_rows),
+        "BLPORDER_QUIET": str(int(quiet)),
+    }
+
+
+def _preloading(library: Path) -> dict[str, str]:
+    """LD_PRELOAD splits at spaces, so a folder that has one goes in LD_LIBRARY_PATH."""
+    path, has_space = str(library), " " in str(library)
+    if re.search(r":|\$\{?(?:ORIGIN|LIB|PLATFORM)", path) or (has_space and ";" in path):
+        raise ValueError(
+            f"the dynamic linker cannot take the path {path}: set XDG_CACHE_HOME to a plainer one"
+        )
+    preloaded = re.findall(r"[^: ]+", os.environ.get("LD_PRELOAD", ""))
+    others = [each for each in preloaded if not Path(each).name.startswith(PREFIX)]
+    found = {"LD_PRELOAD": ":".join([library.name if has_space else path, *others])}
+    if has_space:
+        searched = [os.environ.get("LD_LIBRARY_PATH", ""), str(library.parent)]
+        found["LD_LIBRARY_PATH"] = ":".join(filter(None, searched))
+    return found
+
+
+def _package_folders() -> list[str]:
+    """The helper ignores PYTHONPATH, which may be the only way to them, as under Spack."""
+    origins = [spec.origin for spec in map(find_spec, HELPERS_PACKAGES) if spec and spec.origin]
+    packages = [Path(origin) for origin in origins if origin.endswith("__init__.py")]
+    return sorted({str(package.absolute().parents[1]) for package in packages})
