@@ -39,6 +39,7 @@ def warm_up() -> Counter[str]:
     for matrix in gallery.kkt(5, 5), grid[np.roll(np.arange(100), 33)]:
         blporder.factorize(matrix, kind="lu")
     _treat_as_large(as_graph(grid))
+    _constrain(sp.csr_array(gallery.laplacian(40, 40)))
     return origins - before
 
 
@@ -58,6 +59,16 @@ def _exercise(matrix: Any) -> None:
     blporder.refine_separator(matrix, labels)
     for mode in (None, "ata"):
         blporder.fill_stats(matrix, blporder.nested_dissection(matrix, mode=mode), mode=mode)
+
+
+def _constrain(grid: Any) -> None:
+    """Order in stages, and update both a dissection and a greedy ordering."""
+    rows = np.arange(grid.shape[0])
+    blporder.nested_dissection(grid, stages=np.minimum(rows // 20, 10))
+    changed = grid + sp.coo_array(([1], ([0], [rows[-1]])), grid.shape)
+    kinds: list[dict[str, Any]] = [{"hybrid": False}, {"factorizations": 1}]
+    for options in kinds:
+        blporder.dissect(changed, previous=blporder.dissect(grid, **options), **options)
 
 
 def _treat_as_large(graph: Graph) -> None:

@@ -79,6 +79,12 @@ def test_schur_complement():
     assert_allclose(schur, np.linalg.inv(np.linalg.inv(A.toarray())[edge][:, edge]), atol=1e-10)
 
 
+def test_sliding_contact():
+    K, u, load, d = run("sliding_contact", "K", "u", "load", "d")
+    assert_allclose(K @ u, load)
+    assert d.reused > 0.8
+
+
 def test_split_network():
     A, degrees, fewest, sparing = run("split_network", "A", "degrees", "fewest", "sparing")
     for separator in (fewest, sparing):

@@ -27,6 +27,36 @@ def check_last(last: Any, n: int) -> Ints:
     return _distinct_indices(_whole_numbers(last, "last"), "last", n)
 
 
+def check_stages(stages: Any, n: int) -> Longs:
+    """An integer or a boolean for each row. Integers beyond 64 bits are replaced by their ranks."""
+    values = _vector(stages, "stages", n)
+    if values.dtype.kind == "b" or np.can_cast(values.dtype, np.int64):
+        return values.astype(np.int64)
+    if all(isinstance(stage, numbers.Integral) for stage in stages):
+        exact = np.array([int(stage) for stage in stages], object)
+        fits = all(-(2**63) <= stage < 2**63 for stage in exact)
+        return (exact if fits else np.unique(exact, return_inverse=True)[1]).astype(np.int64)
+    values = _whole_numbers(values, "stages")
+    _require(np.abs(values) < 2**53, values, "stages", "so large a stage must not be a float")
+    return values.astype(np.int64)
+
+
+def check_origin(origin: Any, n: int, old_n: int) -> Ints:
+    """Each row's index among `old_n` earlier rows, or -1. None stands for the same rows."""
+    if origin is None:
+        if n != old_n:
+            raise ValueError(
+                f"the matrix has {n} rows to order, but previous has {old_n}: pass origin=, with "
+                "each row's earlier index, or -1 for a new row"
+            )
+        return np.arange(n, dtype=np.int32)
+    values = _whole_numbers(origin, "origin", n)
+    rule = f"it must be -1 for a new row, or an earlier index in range({old_n})"
+    _require((values >= -1) & (values < old_n), values, "origin", rule)
+    _distinct_indices(values[values >= 0], "origin", old_n)
+    return values.astype(np.int32)
+
+
 def check_block_sizes(weights: Any, n: int) -> Longs:
     """The number of rows that each vertex stands for. None stands for one each."""
     if weights is None:

@@ -36,11 +36,15 @@ def ordering_graph(A: Any, mode: str | None) -> tuple[Graph, int, Ints]:
     graph, rest = form_what_fits(cliques, SPARE_ROOM + ROOM_PER_ENTRY * cliques.nnz)
     n = cliques.shape[1]
     is_dense = np.diff(rest.indptr) > max((DENSE_WORK * cliques.nnz) ** 0.5, DENSE_SHARE * n)
-    last, rest = members_of(rest[is_dense]), rest[~is_dense]
-    if rest.nnz:
-        blocks = [[adjacency(graph), rest.T], [rest, None]]
-        graph = as_graph(scipy.sparse.block_array(blocks, format="csr"))
-    return graph, n, last
+    return with_clique_vertices(graph, rest[~is_dense]), n, members_of(rest[is_dense])
+
+
+def with_clique_vertices(graph: Graph, cliques: scipy.sparse.csr_array) -> Graph:
+    """The graph with a further vertex for each clique, joined to its members."""
+    if not cliques.nnz:
+        return graph
+    blocks = [[adjacency(graph), cliques.T], [cliques, None]]
+    return as_graph(scipy.sparse.block_array(blocks, format="csr"))
 
 
 def form_what_fits(

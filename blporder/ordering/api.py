@@ -14,14 +14,20 @@ from blporder.graph.checks import (
     check_block_sizes,
     check_integer,
     check_last,
+    check_origin,
+    check_permutation,
     check_seed,
+    check_stages,
     check_workers,
 )
 from blporder.graph.product import ordering_graph
-from blporder.ordering.pipeline import Dissection, order_graph
+from blporder.ordering.pipeline import Dissection
 from blporder.ordering.planning import Plan
 from blporder.ordering.presets import PRESETS, Preset
+from blporder.ordering.problem import Problem
 from blporder.ordering.remote import Remote
+from blporder.ordering.stages import order_afresh
+from blporder.ordering.updating.update import order_with_history, update
 
 # A graph with fewer vertices and entries than this is ordered before threads would have started.
 SMALLEST_THREADED = 5000
@@ -41,6 +47,9 @@ def nested_dissection(
     progress: bool | Callable[[int, int], object] | None = None,
     factorizations: int | None = None,
     balanced: bool = False,
+    stages: ArrayLike | None = None,
+    previous: Dissection | None = None,
+    origin: ArrayLike | None = None,
 ) -> NDArray[np.intp]:
     """Find a permutation p under which ``A[p][:, p]`` has a small Cholesky factor.
 
@@ -74,6 +83,14 @@ def nested_dissection(
         pay back, judged from the pattern: from greedy elimination alone up to "strong".
     balanced : bool
         Aim at a short, even tree, for a solver on many cores, at the cost of some flops.
+    stages : array_like of int or bool, optional
+        One for each row. Rows of a lower stage come first, and `last` comes after all.
+    previous : Dissection, optional
+        What `dissect` gave for an earlier pattern. It is reused wherever the new pattern allows,
+        which is several times faster if few rows have changed. It is never changed.
+    origin : array_like of int, optional
+        With `previous`: each row's index in the earlier matrix, or -1 for a new row. By default
+        the rows are the same.
 
     Returns
     -------
@@ -95,20 +112,7 @@ def nested_dissection(
     >>> blporder.fill_stats(A).nnz, blporder.fill_stats(A, p).nnz
     (21, 11)
     """
-    return dissect(
-        A,
-        preset=preset,
-        seed=seed,
-        workers=workers,
-        hybrid=hybrid,
-        mode=mode,
-        last=last,
-        weights=weights,
-        executor=executor,
-        progress=progress,
-        factorizations=factorizations,
-        balanced=balanced,
-    ).perm
+    return order_matrix(**locals(), keeps_pattern=False).perm
 
 
 def dissect(
@@ -125,6 +129,9 @@ def dissect(
     progress: bool | Callable[[int, int], object] | None = None,
     factorizations: int | None = None,
     balanced: bool = False,
+    stages: ArrayLike | None = None,
+    previous: Dissection | None = None,
+    origin: ArrayLike | None = None,
 ) -> Dissection:
     """Order a matrix as `nested_dissection` does, and give the separator tree too.
 
@@ -132,13 +139,14 @@ def dissect(
     ----------
     A, preset, factorizations, balanced, seed, workers, hybrid, mode, last, weights
         As for `nested_dissection`.
-    executor, progress
+    stages, previous, origin, executor, progress
         As for `nested_dissection`.
 
     Returns
     -------
     Dissection
-        Its ``perm``, ``inverse``, ``tree`` and ``method``.
+        Its ``perm``, ``inverse``, ``tree``, ``method`` and ``reused``. It keeps a copy of the
+        pattern, so that it can be the next call's `previous`.
 
     Examples
     --------
@@ -149,6 +157,29 @@ def dissect(
     >>> d.method, int(d.tree.start[-1]), int(d.tree.stop[-1]), int(d.tree.parent[-1])
     ('dissection', 1000, 1001, -1)
     """
+    return order_matrix(**locals(), keeps_pattern=True)
+
+
+def order_matrix(
+    A: Any,
+    *,
+    keeps_pattern: bool,
+    preset: Any = None,
+    factorizations: Any = None,
+    hybrid: Any = None,
+    balanced: Any = False,
+    seed: Any = 0,
+    workers: Any = None,
+    executor: Any = None,
+    progress: Any = None,
+    previous: Any = None,
+    origin: Any = None,
+    mode: Any = None,
+    weights: Any = None,
+    last: Any = None,
+    stages: Any = None,
+) -> Dissection:
+    """Check the options of `dissect`, and run it. Unless it is kept, the graph is freed early."""
     effort = _check_effort(preset, factorizations, hybrid, balanced)
     seed, workers = check_seed(seed), check_workers(workers)
     if executor is not None and not isinstance(executor, Executor):
@@ -159,7 +190,9 @@ def dissect(
     remote = None if executor is None else Remote(executor)
     plan = Plan(*effort, seed, WorkDone(), remote.send if remote else None)
     with progress_callback(progress) as report:
-        task, n, is_tiny = _ordering_task(A, mode, weights, last, plan)
+        problem = _read_problem(A, mode, weights, last, stages)
+        task, n, is_tiny = _ordering_task(problem, previous, origin, keeps_pattern, plan)
+        del problem  # The task alone holds the graph, and frees it once it has a smaller one.
 
         def heartbeat() -> None:
             report(int(plan.done.share * n), n)
@@ -172,18 +205,39 @@ def dissect(
     return dissection
 
 
-def _ordering_task(
-    A: Any, mode: str | None, weights: Any, last: Any, plan: Plan
-) -> tuple[Job[Dissection], int, bool]:
-    """The task, the number of rows, and whether it is too small for threads.
-
-    The task alone holds the graph, and frees it once it has a smaller or better numbered one.
-    """
+def _read_problem(A: Any, mode: str | None, weights: Any, last: Any, stages: Any) -> Problem:
     graph, n, in_dense_rows = ordering_graph(A, mode)
     sizes, late = check_block_sizes(weights, n).astype(np.int32), check_last(last, n)
-    late = np.concatenate([in_dense_rows[~np.isin(in_dense_rows, late)], late])
     sizes = np.pad(sizes, (0, len(graph.offsets) - 1 - n))  # A product's rows have none.
-    return order_graph(graph, sizes, late, plan), n, n + len(graph.neighbors) < SMALLEST_THREADED
+    if stages is not None:
+        stages = check_stages(stages, n)
+        if len(others := np.delete(stages, late)) and others.min() < others.max():
+            if len(in_dense_rows):  # They come last in their own stages.
+                stages = 2 * np.unique(stages, return_inverse=True)[1].astype(np.int64)
+                stages[in_dense_rows] += 1
+            return Problem(graph, sizes, late, stages)
+    return Problem(
+        graph, sizes, np.concatenate([in_dense_rows[~np.isin(in_dense_rows, late)], late])
+    )
+
+
+def _ordering_task(
+    problem: Problem, previous: Any, origin: Any, keeps_pattern: bool, plan: Plan
+) -> tuple[Job[Dissection], int, bool]:
+    """The task, the number of rows, and whether it is too small for threads."""
+    n = int(np.count_nonzero(problem.sizes))
+    if isinstance(previous, Dissection):
+        check_permutation(previous.perm, len(previous.perm))
+        task = update(problem, previous, check_origin(origin, n, len(previous.perm)), plan)
+    elif previous is not None:
+        raise TypeError(
+            f"previous must be a Dissection, as dissect returns it, not {type(previous).__name__}"
+        )
+    elif origin is not None:
+        raise ValueError("origin= gives the rows' places in previous=, so pass that too")
+    else:
+        task = (order_with_history if keeps_pattern else order_afresh)(problem, plan)
+    return task, n, n + len(problem.graph.neighbors) < SMALLEST_THREADED
 
 
 def _check_effort(

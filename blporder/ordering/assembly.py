@@ -77,6 +77,31 @@ def assemble(merged: Merged, core: Core, ordering: Ordering) -> Task[tuple[NDArr
     return perm.astype(np.intp, copy=False), Tree(start, stop, parent.astype(np.intp))
 
 
+def tree_over(stops: NDArray[np.intp], etree: Ints) -> Tree:
+    """The tree for blocks that end at these columns, whichever order the columns are in."""
+    widths = np.diff(stops, prepend=0)
+    blocks = np.repeat(np.arange(len(stops), dtype=np.int32), widths)
+    return Tree(stops - widths, stops, _link_blocks(blocks, len(stops), etree).astype(np.intp))
+
+
+@kernel
+def _link_blocks(blocks: Ints, count: int, etree: Ints) -> Ints:
+    """A subtree is a run of blocks, so each block adopts all from the earliest that it links to."""
+    parents, roots, top = np.empty(count, np.int32), np.empty(count, np.int32), 0
+    earliest = np.empty(count, np.int32)
+    fill(earliest, count)
+    for j in range(len(etree)):
+        if etree[j] >= 0:
+            earliest[blocks[etree[j]]] = min(earliest[blocks[etree[j]]], blocks[j])
+    for block in range(count):
+        while top and roots[top - 1] >= earliest[block]:
+            top -= 1
+            parents[roots[top]] = block
+        parents[block], roots[top] = NO_PARENT, block
+        top += 1
+    return parents
+
+
 def _elimination_tree(graph: Graph, order: Ints, stops: Longs, depths: Ints) -> Task[Ints]:
     """Subtrees of blocks share no descendants, so the small ones grow side by side."""
     forest = new_forest(order)

@@ -1,7 +1,7 @@
 """The whole ordering of a clean graph: reduce it, order the core, and assemble the result."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property, partial
 
 import numpy as np
@@ -18,6 +18,7 @@ from blporder.ordering.greedy.elimination import DEGREE
 from blporder.ordering.greedy_check import Candidate, check_critical_path, check_flops
 from blporder.ordering.planning import Plan, choose_preset
 from blporder.ordering.presets import Preset
+from blporder.ordering.problem import History
 from blporder.ordering.reductions.core import (
     Merged,
     chordal_core,
@@ -44,11 +45,15 @@ class Dissection:
         The blocks of columns: ``start``, ``stop`` and ``parent``.
     method : {"dissection", "greedy", "mixed"}
         Whether greedy elimination replaced dissection nowhere, everywhere, or in some subtrees.
+    reused : float
+        The share of rows that kept their place in the tree of ``previous``, or 0.0 without one.
     """
 
     perm: NDArray[np.intp]
     tree: Tree
     method: str
+    reused: float = 0.0
+    _history: History | None = field(default=None, repr=False)
 
     @cached_property
     def inverse(self) -> NDArray[np.intp]:

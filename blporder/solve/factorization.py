@@ -18,11 +18,13 @@ from blporder._options import check_switch
 from blporder.graph.checks import check_permutation
 from blporder.graph.convert import as_graph
 from blporder.graph.other_libraries import from_other_library
-from blporder.ordering.api import dissect
+from blporder.ordering.api import order_matrix
 from blporder.solve.cholesky import Cholesky
 from blporder.solve.errors import FactorizationError
 from blporder.solve.lu.solver import LU
 from blporder.solve.values import Values, read_right_hand_side, read_values
+
+OPTIONS_BY_INDEX = ("last", "weights", "mode", "stages", "previous", "origin")
 
 
 class Factorization:
@@ -204,11 +206,12 @@ def _new_solver(
         options = options | {"factorizations": 1}
     is_postorder = False
     # LU orders for its pivots, unless an option speaks of the caller's own indices.
-    by_index = {name: options.get(name) for name in ("last", "weights", "mode")}
+    by_index = {name: options.get(name) for name in OPTIONS_BY_INDEX}
     if perm is None and (kind == "cholesky" or any(v is not None for v in by_index.values())):
-        dissection = dissect(A, **options)
+        dissection = order_matrix(A, keeps_pattern=False, **options)
         # Blocks keep a multisection's columns together, which would split its supernodes.
         perm, is_postorder = dissection.perm, len(dissection.tree.parent) == 1
+        del dissection  # With previous=, it holds a copy of the pattern.
         release_freed(n, SMALLEST_TRIMMED_FOR_A_FACTOR)
     if kind == "cholesky":
         return Cholesky(as_graph(A), check_permutation(perm, n), is_postorder, half, check_singular)

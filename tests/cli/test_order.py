@@ -138,3 +138,14 @@ def test_factorizations_stands_in_for_a_preset(grid):
     result = run("order grid.mtx --factorizations 1 --json").json
     assert (result["preset"], result["method"]) == (None, "greedy")
     assert "leave out --preset" in run("order grid.mtx --factorizations 1 --preset default").err
+
+
+def test_stages(grid):
+    stages = np.arange(grid.shape[0]) % 3 - 1
+    np.savetxt("stages.txt", stages, "%d")
+    result = run("order grid.mtx --stages stages.txt")
+    assert result.numbers.tolist() == nested_dissection(grid, stages=stages).tolist()
+    np.savetxt("stages.txt", stages[1:])
+    assert "stages.txt: it has" in run("order grid.mtx --stages stages.txt").error(1)
+    np.savetxt("stages.txt", stages / 2)
+    assert "must be an integer" in run("order grid.mtx --stages stages.txt").error(1)

@@ -50,6 +50,9 @@ from blporder.cli.inputs import Input, Reading, check_paths
     metavar="FILE|I,J,...",
     help="Keep these rows at the end. They are numbered as in the output.",
 )
+@click.option(
+    "--stages", metavar="FILE", help="One integer a row. Rows of a lower stage come first."
+)
 @options.product
 @options.reading
 @click.option("--scheduler", metavar="ADDRESS", help="Send subtrees to this Dask scheduler.")
@@ -65,6 +68,7 @@ def order(
     balanced: bool,
     no_hybrid: bool,
     last: str | None,
+    stages: str | None,
     scheduler: str | None,
     **how: Any,
 ) -> None:
@@ -74,6 +78,8 @@ def order(
     writes the ids. With --json it prints the factor's statistics, and p too unless -o is given.
     FILE may be - for standard input.
     """
+    from blporder.ordering.api import order_matrix
+
     reading = Reading(**how)
     if factorizations is not None:
         if click.get_current_context().get_parameter_source("preset") != ParameterSource.DEFAULT:
@@ -82,7 +88,7 @@ def order(
     if not outputs and (matrix or not as_json):
         outputs = ("-",)
     _check_forms(outputs, matrix, as_json, reading)
-    check_paths([file, reading.weights, last], outputs)
+    check_paths([file, reading.weights, last, stages], outputs)
     given = Input(file, reading)
     settings: dict[str, Any] = {
         "preset": preset,
@@ -92,12 +98,12 @@ def order(
         "balanced": balanced,
         "hybrid": False if no_hybrid else None,
         "last": None if last is None else given.rows(last),
+        "stages": None if stages is None else given.values(stages),
     }
     with executor_at(scheduler) as executor:
         started = time.perf_counter()
-        result = blporder.dissect(
-            given.matrix, executor=executor, progress=True, **settings, **given.structure
-        )
+        settings |= given.structure | {"executor": executor, "progress": True}
+        result = order_matrix(given.matrix, keeps_pattern=False, **settings)
         seconds = time.perf_counter() - started
 
     for path in outputs:

@@ -14,12 +14,17 @@ def cut_band(graph: WeightedGraph, partition: Partition, goal: Goal, search: Sea
     # Of the cheapest cuts, the flow finds that nearest the sink: so it ends at the heavy shore.
     source = 1 if partition.totals[0] > partition.totals[1] else 0
     band = band_around(graph, partition, goal, search, source)
-    is_uniform = _has_equal_costs(band, search.cost_spread)
-    if maximize_unit_flow(band) if is_uniform else maximize_flow(band):
+    if find_flow(band, search.cost_spread):
         for i, v in enumerate(band.vertices):
             cut_off = SEPARATOR if band.marks[i] & EXIT_DRAINS else source
             partition.labels[v] = 1 - source if band.marks[i] & ENTRY_DRAINS else cut_off
         tally(graph, partition)
+
+
+@kernel
+def find_flow(band: Band, cost_spread: float) -> bool:
+    """Mark what still drains to the sink under a maximum flow. Fails if that takes too long."""
+    return maximize_unit_flow(band) if _has_equal_costs(band, cost_spread) else maximize_flow(band)
 
 
 @step

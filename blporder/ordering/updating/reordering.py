@@ -1,0 +1,110 @@
+"""Reorder the part of an elimination tree that a change reaches, and count its flops anew.
+
+The subtrees that it does not reach keep their columns, and are condensed to one vertex each.
+"""
+
+import math
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from blporder._kernel import Bytes, Flags, Ints, step
+from blporder._scheduler import Task
+from blporder.graph.graph import Graph, adjacent
+from blporder.ordering.columns import count, in_postorder
+from blporder.ordering.dissection import Context, ignore_work, split
+from blporder.ordering.greedy.condensing import condense
+from blporder.ordering.greedy.elimination import DEGREE, MEAN_FILL, Rule, eliminate
+from blporder.ordering.planning import Plan
+from blporder.ordering.presets import PRESETS
+from blporder.ordering.problem import Columns, Problem
+from blporder.ordering.region import Components, Region, extract_all, whole_region
+from blporder.ordering.updating.placement import AFRESH, Places
+from blporder.symbolic.subtrees import mark_ancestors, mark_descendants
+
+GONE = -1  # In place of the row of an old column.
+
+
+def reorder(
+    problem: Problem, old: Columns, loose: Ints, places: Places, is_greedy: bool, plan: Plan
+) -> Task[tuple[Columns, Flags, int]]:
+    """The new columns, a flag for each row that was reached, and how many rows have moved.
+
+    The old columns have the new numbers of their rows. Those that are reached lose their excess.
+    """
+    mark_descendants(old.parent, places.is_renewed)
+    is_kept = _reached_columns(problem, old, loose, places.is_renewed) == 0
+    kept = np.flatnonzero(is_kept)
+    kept_parents = old.parent[kept]
+    roots = np.flatnonzero((kept_parents < 0) | ~is_kept[kept_parents])
+    subtrees = Components(np.append(0, roots + 1).astype(np.int64), old.rows[kept])
+    region, rest = condense(whole_region(problem.graph, problem.sizes), subtrees)
+
+    k, columns = len(roots), places.columns[rest]
+    is_fresh = (columns == AFRESH) | (
+        (columns >= 0) & (np.append(places.is_renewed, 0)[columns] > 0)
+    )
+    ranks = problem.ranks()[rest] if problem.stages is not None or len(problem.late) else 0 * rest
+    order = np.lexsort((-places.turns[rest], columns, ~is_fresh)).astype(np.int32)
+    if not is_greedy and (fresh := np.count_nonzero(is_fresh)):
+        order[:fresh] = (yield from _dissected(region, k + order[:fresh], problem, plan)) - k
+    order = np.concatenate([np.arange(k), k + order[np.argsort(ranks[order], kind="stable")]])
+    widths = np.append(k, np.unique(ranks, return_counts=True)[1]).astype(np.int32)
+    rules: list[Rule | None] = [MEAN_FILL, DEGREE] if is_greedy else [None]
+    if plan.hybrid and not plan.balanced and not is_greedy and problem.stages is not None:
+        rules.append(MEAN_FILL)  # The cuts take no heed of stages.
+    candidates = yield [partial(_counted, region, order, widths, rule) for rule in rules]
+    _, top = min(candidates, key=lambda candidate: candidate[0])
+
+    above = np.where(top.parent < 0, -1, top.parent + (len(kept) - k))
+    parents = (np.cumsum(is_kept, dtype=np.int32) - 1)[kept_parents]
+    parents[roots[top.rows[:k]]] = above[:k]
+    new = Columns(
+        np.concatenate([subtrees.vertices, rest[top.rows[k:] - k]]),
+        np.concatenate([parents, above[k:]], dtype=np.int32),
+        np.concatenate([old.flops[kept], top.flops[k:]]),
+        np.concatenate([old.excess[kept], top.excess[k:]]),
+    )
+    is_reached = np.zeros(len(new.rows), np.bool_)
+    is_reached[rest] = True
+    moved = len(rest) if is_greedy else np.count_nonzero(is_fresh | (places.turns[rest] > 0))
+    return in_postorder(new), is_reached, int(moved)
+
+
+def _reached_columns(problem: Problem, old: Columns, loose: Ints, is_renewed: Bytes) -> Bytes:
+    is_touched = np.zeros(len(problem.sizes) + 1, np.uint8)
+    is_touched[problem.late] = is_touched[GONE] = True
+    _mark_with_neighbors(problem.graph, loose, is_touched)
+    is_reached = is_touched.take(old.rows) | is_renewed
+    mark_ancestors(old.parent, is_reached)
+    return is_reached
+
+
+@step
+def _mark_with_neighbors(graph: Graph, rows: Ints, flags: Bytes) -> None:
+    for v in rows:
+        flags[v] = True
+        for u in adjacent(graph, v):
+            flags[u] = True
+
+
+def _dissected(region: Region, vertices: Ints, problem: Problem, plan: Plan) -> Task[Ints]:
+    """The vertices in the driver's order, at the effort that such a part of the whole gets."""
+    preset, n = plan.preset or PRESETS["fast"], len(problem.sizes)
+    preset = replace(preset.balanced() if plan.balanced else preset, hybrid=plan.hybrid)
+    [part] = extract_all(region, [vertices])
+    context = Context(preset.for_core(n), n, ignore_work, plan.send)
+    [ordering] = yield [split(part, np.zeros(len(vertices), np.uint8), plan.seed, context)]
+    return vertices[ordering.order]
+
+
+def _counted(region: Region, given: Ints, widths: Ints, rule: Rule | None) -> tuple[float, Columns]:
+    """The flops and the columns under the given order, or under a greedy one of its stages."""
+    order = given.astype(np.int32)
+    if rule:
+        eliminate(region, order, widths, rule)
+    etree, flops = count(Graph(region.offsets, region.neighbors), region.sizes, order)
+    return math.fsum(flops[widths[0] :].tolist()), Columns(
+        order, etree, flops, np.zeros(len(order))
+    )

@@ -1,0 +1,158 @@
+"""Update a dissection for a changed pattern, and decide when to dissect anew.
+
+Each column carries an *excess*: its share of the flops that updates have added since it was last
+dissected. A subtree is dissected anew when its excess is worth the time, and the cheaper is kept.
+"""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from blporder._kernel import Flags, Floats, Ints, step
+from blporder._scheduler import Job, Task
+from blporder.ordering.assembly import Tree
+from blporder.ordering.columns import counted_columns, permutation_and_tree
+from blporder.ordering.pipeline import Dissection
+from blporder.ordering.planning import Plan
+from blporder.ordering.problem import Columns, History, Problem
+from blporder.ordering.stages import order_afresh
+from blporder.ordering.updating.changes import changed_rows, freed_rows, with_surroundings
+from blporder.ordering.updating.placement import NO_COLUMN, OldTree, Places, place
+from blporder.ordering.updating.reordering import GONE, reorder
+from blporder.symbolic.subtrees import first_descendants, mark_descendants, subtree_sums
+
+# If more than this share of the rows would be dissected anew, the whole graph is.
+MOST_RENEWED = 0.3
+# So many layers of rows around a change are loose too, until they are this share of all rows.
+LAYERS, LOOSE_SHARE = 2, 0.03
+# Dissecting the whole graph is worth an excess of this share of the flops, and a subtree is worth
+# as much of that as it has of the rows. Below the second share, its time no longer falls with them.
+TOLERANCE, SMALLEST_RENEWED = 0.15, 0.12
+# The best ordering may get cheaper while ours does not. So each change also counts as an excess
+# of this share of its rows' part of the flops.
+WEAR = 0.15
+# A crack is a separator that costs nothing. So each row along one counts as this multiple of
+# the costliest column.
+CRACK_WEAR = 1.5
+
+
+def update(problem: Problem, previous: Dissection, origin: Ints, plan: Plan) -> Job[Dissection]:
+    history, n = previous._history, len(origin)
+    if not (history and n and len(previous.perm) and _can_carry_over(history, problem, plan)):
+        return (yield from order_with_history(problem, plan))
+    changed = np.flatnonzero(changed_rows(history.problem, problem, origin)).astype(np.int32)
+    if len(changed) > MOST_RENEWED * n:
+        return (yield from order_with_history(problem, plan))
+    new_row = np.full(len(previous.perm) + 1, GONE, np.int32)
+    new_row[origin] = np.arange(n, dtype=np.int32)
+    has_same_end = np.array_equal(new_row[history.problem.late], problem.late)
+    if not len(changed) and n == len(previous.perm) and has_same_end:
+        return _renumbered(previous, history._replace(problem=problem), new_row)
+
+    old = history.columns or counted_columns(history.problem, previous.perm)
+    old = old._replace(rows=new_row.take(old.rows))
+    is_greedy = previous.method == "greedy"
+    loose, places = _place_changes(problem, old, changed, is_greedy)
+    columns, is_reached, moved = yield from reorder(problem, old, loose, places, is_greedy, plan)
+    freed = freed_rows(history.problem.graph, problem.graph, origin, changed)
+    _share_out_excess(old, columns, is_reached, len(changed), freed)
+
+    is_worn = _worn_columns(columns)
+    columns.excess[is_worn] = 0
+    if np.count_nonzero(is_worn) > MOST_RENEWED * n:
+        fresh = yield from order_with_history(problem, plan)
+        fresh_columns = counted_columns(problem, fresh.perm)
+        if plan.balanced or _total(fresh_columns.flops) <= _total(columns.flops):
+            return replace(fresh, _history=_history(problem, plan, fresh_columns))
+    elif is_worn.any():
+        places = _old_places(problem, columns)._replace(is_renewed=is_worn.view(np.uint8))
+        renewed, _, count = yield from reorder(problem, columns, loose[:0], places, False, plan)
+        if _total(renewed.flops) < _total(columns.flops):
+            columns, moved = renewed, min(n, moved + count)
+    perm, tree = permutation_and_tree(problem, columns)
+    return Dissection(perm, tree, previous.method, 1 - moved / n, _history(problem, plan, columns))
+
+
+def order_with_history(problem: Problem, plan: Plan) -> Task[Dissection]:
+    [found] = yield [order_afresh(problem, plan)]
+    return replace(found, _history=_history(problem, plan, None))
+
+
+def _history(problem: Problem, plan: Plan, columns: Columns | None) -> History:
+    return History(problem, plan.hybrid, plan.balanced, columns)
+
+
+def _can_carry_over(history: History, problem: Problem, plan: Plan) -> bool:
+    """The tree must be of the kind asked for, and no row of a product may be left as a vertex."""
+    is_plain = history.problem.sizes.all() and problem.sizes.all()
+    return bool(is_plain) and (history.hybrid, history.balanced) == (plan.hybrid, plan.balanced)
+
+
+def _renumbered(previous: Dissection, history: History, new_row: Ints) -> Dissection:
+    if columns := history.columns:
+        history = history._replace(columns=columns._replace(rows=new_row.take(columns.rows)))
+    tree = Tree(previous.tree.start.copy(), previous.tree.stop.copy(), previous.tree.parent.copy())
+    perm = new_row.take(previous.perm).astype(np.intp)
+    return Dissection(perm, tree, previous.method, 1.0, history)
+
+
+def _old_places(problem: Problem, old: Columns) -> Places:
+    n = len(problem.sizes)
+    columns = np.full(n + 1, NO_COLUMN, np.int32)  # The spare entry takes the rows that are gone.
+    columns[old.rows] = np.arange(len(old.rows), dtype=np.int32)
+    columns[problem.late] = NO_COLUMN
+    return Places(columns[:n], np.zeros(n, np.int32), np.zeros(len(old.rows), np.uint8))
+
+
+def _place_changes(
+    problem: Problem, old: Columns, changed: Ints, is_greedy: bool
+) -> tuple[Ints, Places]:
+    """The loose rows, and their places. A greedy ordering has no separators to keep."""
+    places = _old_places(problem, old)
+    if is_greedy:
+        return changed, places
+    loose = with_surroundings(problem.graph, changed, LAYERS, int(LOOSE_SHARE * len(problem.sizes)))
+    places.columns[loose] = NO_COLUMN
+    tree = OldTree(old.parent, first_descendants(old.parent))
+    free = loose[~np.isin(loose, problem.late)] if len(problem.late) else loose
+    place(problem.graph, problem.sizes, tree, free, places)
+    return loose, places
+
+
+def _share_out_excess(
+    old: Columns, new: Columns, is_reached: Flags, changes: int, freed: int
+) -> None:
+    """Give the columns that were reached the excess that they had, and what this update adds."""
+    before, after, n = _total(old.flops), _total(new.flops), len(new.rows)
+    growth = n / len(old.rows)
+    expected = before * growth * math.sqrt(growth)  # As the flops of a 2D mesh grow.
+    if freed:  # Then a fresh ordering has become cheaper too.
+        expected = min(expected, after)
+    carried = _total(old.excess) - _total(new.excess)
+    excess = max(0.0, carried + after - expected) + WEAR * after * changes / n
+    excess += CRACK_WEAR * freed * float(new.flops.max())
+    reached = np.flatnonzero(is_reached.take(new.rows))
+    if len(reached):
+        new.excess[reached] = new.flops[reached] * (excess / _total(new.flops[reached]))
+
+
+def _worn_columns(columns: Columns) -> Flags:
+    """A flag for each column of the subtrees that are worth dissecting anew."""
+    n, worth_all = len(columns.rows), TOLERANCE * _total(columns.flops)
+    if _total(columns.excess) <= SMALLEST_RENEWED * worth_all:
+        return np.zeros(n, np.bool_)
+    sizes = np.arange(1, n + 1, dtype=np.int32) - first_descendants(columns.parent)
+    worth = worth_all / n * np.maximum(sizes, SMALLEST_RENEWED * n)
+    is_worn = subtree_sums(columns.parent, columns.excess) > worth
+    mark_descendants(columns.parent, is_worn.view(np.uint8))
+    return is_worn
+
+
+@step
+def _total(values: Floats) -> float:
+    """Added one by one, since NumPy's sum may differ between processors."""
+    total = 0.0
+    for value in values:
+        total += value
+    return total
