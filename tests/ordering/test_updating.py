@@ -64,7 +64,7 @@ def test_a_mesh_under_changes_and_options(options, is_constrained):
     n, d, origin, reused = A.shape[0], None, None, []
     weights, is_last = rng.integers(1, 4, n), np.arange(n) % 500 == 0
     stages = places[:, 0].argsort().argsort() * 3 // n
-    for _ in range(5):
+    for step in range(5):
         last = np.flatnonzero(is_last)[::-1]
         more = {"stages": stages, "last": last} if is_constrained else {}
         d = dissect(A, previous=d, origin=origin, weights=weights, **options, **more)
@@ -77,10 +77,14 @@ def test_a_mesh_under_changes_and_options(options, is_constrained):
         ours, theirs = (fill_stats(A, p, weights=weights).flops for p in (d.perm, fresh))
         assert ours < 1.5 * theirs
         reused.append(d.reused)
+        if step == 0:  # A local change. Distant links may rightly lead to a fresh ordering.
+            A = abs(A) + abs(A[:, [7]] @ A[[7]])
+            continue
         A, origin = mutated(A, rng)
         weights, stages, is_last = weights[origin], stages[origin], is_last[origin]
         weights[0], stages[1] = 3, 1
-    assert reused[0] == 0 < max(reused)
+    assert reused[0] == 0
+    assert 0.5 < reused[1] < 1
 
 
 def test_no_drift_over_hundreds_of_sliding_contacts():
