@@ -2,19 +2,22 @@
 
 import os
 import platform
+import re
 import runpy
 import subprocess
 import sys
-import sysconfig
 import tempfile
 from pathlib import Path
 from typing import Any
 
 from hatchling.builders.hooks.plugin.interface import BuildHookInterface
+from packaging.tags import platform_tags
 
-PROGRAM = "from blporder._warmup import warm_up; raise SystemExit(warm_up()['unstored'] > 0)"
+PROGRAM = "from blporder._warmup import *; warm_up(); print(*describe_unstored(), sep='\\n')"
 # Numba's optimiser would otherwise tune the code for the machine that builds it.
 ANY_PROCESSOR = {"NUMBA_CPU_NAME": "generic", "NUMBA_CPU_FEATURES": ""}
+# The kernels would run on older systems too, but llvmlite's wheels do not.
+OLDEST = {"manylinux": (2, 17), "macosx": (10, 9), "musllinux": (1, 2)}
 
 
 class ShipMachineCode(BuildHookInterface):
@@ -28,20 +31,20 @@ class ShipMachineCode(BuildHookInterface):
                 build_data["force_include"][str(file)] = f"blporder/{folder}/shipped/{file.name}"
         if kernels or libraries:
             # The code is for one system and architecture, but calls neither Python nor Numba.
-            build_data.update(pure_python=False, tag=f"py3-none-{_platform_tag()}")
+            code = b"".join(library.read_bytes() for library in libraries)
+            tag = platform_tag([*platform_tags()], platform.machine(), code)
+            build_data.update(pure_python=False, tag=f"py3-none-{tag}")
 
     def _kernels(self) -> list[Path]:
         inherited = {k: v for k, v in os.environ.items() if not k.startswith("NUMBA_")}
         variables = inherited | ANY_PROCESSOR | {"NUMBA_CACHE_DIR": self._cache.name}
         variables.pop("PYTHONSAFEPATH", None)  # It must import the source in its folder.
-        run = subprocess.run([sys.executable, "-Bc", PROGRAM], cwd=self.root, env=variables)
-        kernels = sorted(Path(self._cache.name).rglob("*.kernel"))
-        if run.returncode or not kernels:
-            self.app.display_warning(
-                "the kernels could not be built, and will compile on first use"
-            )
-            return []
-        return kernels
+        command = [sys.executable, "-Bc", PROGRAM]
+        run = subprocess.run(command, cwd=self.root, env=variables, capture_output=True, text=True)
+        causes = run.stderr.splitlines()[-1:] if run.returncode else run.stdout.strip().splitlines()
+        for cause in causes:
+            self.app.display_warning(f"some kernels are left to compile on first use: {cause}")
+        return sorted(Path(self._cache.name).rglob("*.kernel"))
 
     def _libraries(self) -> list[Path]:
         if sys.platform != "linux":
@@ -59,7 +62,17 @@ class ShipMachineCode(BuildHookInterface):
         self._cache.cleanup()
 
 
-def _platform_tag() -> str:
-    """A Python for two architectures compiles for the one that it runs on."""
-    tag = sysconfig.get_platform().replace("-", "_").replace(".", "_")
-    return tag.replace("universal2", platform.machine())
+def platform_tag(supported: list[str], machine: str, libraries: bytes) -> str:
+    """Of the tags that pip takes here, that of the oldest system which can run the code.
+
+    A C library names the versions of glibc that it needs. A Python for two architectures compiles
+    for the one that it runs on.
+    """
+    glibc = [(2, int(minor)) for minor in re.findall(rb"GLIBC_2\.(\d+)", libraries)]
+    fitting = []
+    for tag in supported:
+        if parts := re.fullmatch(rf"([a-z]+)_(\d+)_(\d+)_{re.escape(machine)}", tag):
+            version = int(parts[2]), int(parts[3])
+            if version >= max([OLDEST.get(parts[1], version), *glibc]):
+                fitting.append((version, tag))
+    return min(fitting)[1] if fitting else supported[0]

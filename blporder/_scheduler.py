@@ -8,8 +8,6 @@ A job that returns a task is replaced by it. Its variables are freed then, which
 leaves memory while its parts are ordered.
 """
 
-import contextlib
-import os
 import threading
 from collections.abc import Callable, Generator
 from concurrent.futures import Future
@@ -63,18 +61,6 @@ def run(task: Job[Result], workers: int, heartbeat: Callable[[], object] = lambd
     return pool.result
 
 
-def _start_on_own_core(number: int) -> None:
-    """Move this thread to a core by its number, and leave it free to move again.
-
-    In virtual machines, Linux can keep new threads on one core for longer than an ordering takes.
-    """
-    if hasattr(os, "sched_setaffinity"):
-        with contextlib.suppress(OSError):
-            cores = sorted(os.sched_getaffinity(0))
-            os.sched_setaffinity(0, [cores[(os.getpid() + number) % len(cores)]])
-            os.sched_setaffinity(0, cores)
-
-
 @dataclass(slots=True)
 class _Frame:
     job: Any
@@ -114,10 +100,8 @@ class _Pool:
         for future in self.futures:
             future.cancel()
 
-    def work(self, number: int = 0) -> None:
+    def work(self) -> None:
         try:
-            if self.workers > 1:
-                _start_on_own_core(number)
             while frame := self._take():
                 while frame and not self.finished.is_set():
                     frame = self._advance(frame)
@@ -129,7 +113,7 @@ class _Pool:
         if not has_room(ROOM_FOR_A_THREAD):
             return False
         # A daemon, so that an interrupted program need not wait for a long kernel to return.
-        thread = threading.Thread(None, self.work, "blporder", [self.started], daemon=True)
+        thread = threading.Thread(target=self.work, name="blporder", daemon=True)
         try:
             thread.start()
         except RuntimeError:  # The limit on threads, or on memory.

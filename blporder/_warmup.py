@@ -9,6 +9,7 @@ import scipy.sparse as sp
 import blporder
 from blporder import gallery
 from blporder._kernel import origins
+from blporder._kernel.compiled import why_unstored
 from blporder._scheduler import run_here
 from blporder.graph.convert import as_graph
 from blporder.graph.graph import Graph
@@ -41,6 +42,17 @@ def warm_up() -> Counter[str]:
     _treat_as_large(as_graph(grid))
     _constrain(sp.csr_array(gallery.laplacian(40, 40)))
     return origins - before
+
+
+def describe_unstored() -> list[str]:
+    """A line for each cause that has kept kernels from being stored."""
+    by_cause: dict[str, list[str]] = {}
+    for name, cause in why_unstored.items():
+        by_cause.setdefault(cause, []).append(name)
+    return [
+        f"every process must compile {', '.join(names)} anew: {cause}"
+        for cause, names in by_cause.items()
+    ]
 
 
 def _samples() -> list[Any]:

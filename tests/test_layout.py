@@ -2,6 +2,7 @@
 
 import ast
 import re
+from graphlib import TopologicalSorter
 from importlib.util import resolve_name
 from pathlib import Path
 
@@ -24,7 +25,17 @@ LAYERS = [
     {"separator"},
     {"symbolic"},
     {"graph"},
-    {"_kernel", "_errors", "_forks", "_memory", "_options", "_progress", "_scheduler", "_text"},
+    {
+        "_kernel",
+        "_errors",
+        "_forks",
+        "_memory",
+        "_options",
+        "_progress",
+        "_resources",
+        "_scheduler",
+        "_text",
+    },
 ]
 DEPTH = {part: depth for depth, layer in enumerate(LAYERS) for part in layer}
 MODULES = sorted(
@@ -72,6 +83,21 @@ def test_imports_point_down(module):
 )
 def test_an_upward_import_is_noticed(source):
     assert len(upward_imports(source, Path("graph/graph.py"))) == 1
+
+
+def test_no_files_import_each_other_in_a_circle():
+    files = {".".join(["blporder", *m.with_suffix("").parts]): m for m in MODULES}
+    imports = {}
+    for name, module in files.items():
+        names = imported_names((PACKAGE / module).read_text("utf-8"), name.rpartition(".")[0])
+        homes = (
+            next((home for home in (each, parent, f"{parent}.__init__") if home in files), None)
+            for each in names
+            for parent in [each.rpartition(".")[0]]
+        )
+        imports[name] = set(filter(None, homes))
+    assert "blporder._kernel.compiler.plain" in imports["blporder._kernel.compiled"]
+    TopologicalSorter(imports).prepare()  # It raises at a cycle.
 
 
 def test_only_the_helpers_at_the_top_start_with_an_underscore():

@@ -4,7 +4,6 @@ A kernel comes from the first of these that works: the code shipped in the packa
 disk, our compiler, and plain ``numba.njit``.
 """
 
-import functools
 import logging
 from collections import Counter
 from collections.abc import Callable
@@ -14,6 +13,7 @@ from blporder._forks import ProcessLock
 from blporder._kernel.machine import store
 from blporder._kernel.machine.loading import Runner, load
 from blporder._kernel.machine.words import Form, TupleForm, describe, flatten
+from blporder._kernel.marked import Marked
 from blporder._memory import require_room
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -22,6 +22,7 @@ ROOM_TO_COMPILE = 400  # MB, since LLVM aborts the process if it runs out.
 
 # How many kernels this process has "loaded", "compiled" and stored, or left "unstored".
 origins: Counter[str] = Counter()
+why_unstored: dict[str, str] = {}  # By the name of the kernel.
 
 
 class _State:
@@ -29,12 +30,11 @@ class _State:
     has_announced = False
 
 
-class Compiled:
+class Compiled(Marked):
     """A function with machine code for each form of arguments that it has met."""
 
     def __init__(self, function: Callable[..., Any], allocates: bool, is_inline: bool) -> None:
-        functools.update_wrapper(self, function)
-        self.function, self.allocates, self.is_inline = function, allocates, is_inline
+        super().__init__(function, allocates, is_inline)
         self.runners: dict[Form, Runner] = {}
         self._source = store.source_fingerprint(function.__module__)
 
@@ -62,7 +62,7 @@ class Compiled:
         except MemoryError:
             raise
         except Exception as error:
-            reason = f"this llvmlite cannot load the shipped code: {error!r}"
+            reason = f"the shipped {key.file_name()} cannot be loaded: {_summary(error)}"
         try:
             if cached := store.read_cached(key):
                 return load(cached, signature), "loaded"
@@ -74,13 +74,26 @@ class Compiled:
             runner = load(compiled, signature)
         except MemoryError:
             raise
-        except Exception:  # A changed Numba can raise anything. So will njit, if the fault is ours.
+        except Exception as error:  # A changed Numba can raise anything.
             logging.getLogger("blporder").debug("%s falls back to njit", name, exc_info=True)
             _announce(reason)
             from blporder._kernel.compiler.plain import compile_plainly
 
-            return compile_plainly(self), "unstored"
-        return runner, "compiled" if store.write_cached(key, compiled) else "unstored"
+            return self._unstored(compile_plainly(self), _summary(error))
+        try:
+            store.write_cached(key, compiled)
+        except store.UnfitError as unfit:
+            return self._unstored(runner, str(unfit))
+        return runner, "compiled"
+
+    def _unstored(self, runner: Runner, cause: str) -> tuple[Runner, str]:
+        why_unstored[self.function.__name__] = cause
+        return runner, "unstored"
+
+
+def _summary(error: Exception) -> str:
+    first_line = str(error).strip().partition("\n")[0]
+    return f"{type(error).__name__}: {first_line}"
 
 
 def _announce(reason: str) -> None:

@@ -1,6 +1,9 @@
 """Turn each exception into one line and an exit code."""
 
+import errno
 import os
+import stat
+import sys
 import traceback
 from enum import IntEnum
 
@@ -26,7 +29,7 @@ class ExitCode(IntEnum):
 
 def report(error: Exception, about: str | None = None) -> ExitCode:
     """Say what went wrong, with the file that it was `about` unless the message names it."""
-    if isinstance(error, BrokenPipeError):
+    if _is_closed_pipe(error):
         return ExitCode.CLOSED_PIPE
     if os.environ.get("BLPORDER_TRACEBACK"):
         traceback.print_exception(error)
@@ -35,6 +38,13 @@ def report(error: Exception, about: str | None = None) -> ExitCode:
         message = f"{about}: {message}"
     console.say(f"error: {message}")
     return code
+
+
+def _is_closed_pipe(error: Exception) -> bool:
+    """Windows reports a write to a closed pipe as an invalid argument."""
+    if sys.platform == "win32" and isinstance(error, OSError) and error.errno == errno.EINVAL:
+        return error.filename in (None, "-") and stat.S_ISFIFO(os.fstat(1).st_mode)
+    return isinstance(error, BrokenPipeError)
 
 
 def _explain(error: Exception) -> tuple[ExitCode, str]:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from blporder._kernel import Bytes, Floats, Ints, Longs
-from blporder.graph.cores import usable_cores
+from blporder._resources import usable_cores
 
 MAX_TOTAL_SIZE = 2**31 - 1
 

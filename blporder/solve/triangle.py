@@ -137,7 +137,7 @@ def _gather(
     for column in range(len(row_sums)):
         diagonal = _entry(data, sources.direct[columns.offsets[column]])
         values[columns.offsets[column]] = diagonal.real
-        if abs(diagonal.imag) > tolerance * abs(diagonal):
+        if abs(diagonal.imag) > tolerance * _magnitude(diagonal):
             return column, column
     for column in range(len(row_sums)):
         first, total = columns.offsets[column], 0.0
@@ -147,13 +147,14 @@ def _gather(
             if is_half:
                 value += image
             elif value != image:
-                scale = np.sqrt(abs(values[first])) * np.sqrt(abs(values[columns.offsets[row]]))
-                if abs(image - value) > tolerance * scale:
+                scale = np.sqrt(abs(values[first].real))
+                scale *= np.sqrt(abs(values[columns.offsets[row]].real))
+                if _magnitude(image - value) > tolerance * scale:
                     return row, column
                 value += (image - value) * 0.5
             values[slot] = value
-            row_sums[row] += abs(value)
-            total += abs(value)
+            row_sums[row] += _magnitude(value)
+            total += _magnitude(value)
         row_sums[column] += total
     return ABSENT, ABSENT
 
@@ -161,3 +162,12 @@ def _gather(
 @inline
 def _entry(data: NDArray[Any], source: int) -> Any:
     return data[source] if source != ABSENT else 0.0
+
+
+@inline
+def _magnitude(value: Any) -> float:
+    """The built-in `abs` would call the C library's hypot, which has another name on Windows."""
+    if value.imag == 0:
+        return abs(value.real)
+    larger, smaller = max(abs(value.real), abs(value.imag)), min(abs(value.real), abs(value.imag))
+    return larger * np.sqrt(1 + (smaller / larger) * (smaller / larger))

@@ -41,8 +41,11 @@ posix = pytest.mark.skipif(os.name == "nt", reason="needs POSIX")
 class Install:
     def __init__(self, root):
         self.root, self.package, self.home = root, root / "blporder", root / "home"
-        source, ignore = Path(blporder.__file__).parent, shutil.ignore_patterns("__pycache__")
+        source = Path(blporder.__file__).parent
+        ignore = shutil.ignore_patterns("__pycache__", "shipped")
         shutil.copytree(source / "_kernel", self.package / "_kernel", ignore=ignore)
+        for name in "_forks.py", "_memory.py":
+            shutil.copy(source / name, self.package)
         for folder in ("", "symbolic/", "separator/"):
             self.write(f"{folder}__init__.py", "")
         self.write("graph/helper.py", HELPER.format(1))

@@ -93,7 +93,6 @@ def test_order_imports_only_what_it_needs(grid):
     assert not modules & (others | ours)
 
 
-@posix
 @pytest.mark.parametrize("command", ["order grid.mtx", "fill grid.mtx", "--help"])
 def test_a_closed_pipe_ends_quietly(grid, command):
     reader, writer = os.pipe()

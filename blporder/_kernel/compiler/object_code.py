@@ -8,7 +8,7 @@ import gc
 import re
 from hashlib import sha256
 from pathlib import Path
-from typing import Any, cast
+from typing import Any
 
 import llvmlite.binding as llvm
 import numba
@@ -17,22 +17,21 @@ from numba.core import types
 from numba.core.compiler_lock import global_compiler_lock
 
 from blporder._kernel import primitives
-from blporder._kernel.compiled import Compiled, kernel
 from blporder._kernel.compiler import intrinsics
 from blporder._kernel.compiler.entry import entry_function
 from blporder._kernel.compiler.pipeline import CalleeCompiler, EntryCompiler
 from blporder._kernel.compiler.plain import linked
 from blporder._kernel.machine.loading import ENTRY, RELEASE, ObjectCode, generic_machine, load
 from blporder._kernel.machine.words import Form, TupleForm, flatten
+from blporder._kernel.marked import Marked
 from blporder._kernel.primitives import float_bits, lowest_set_bit, prefetch, row
 
-# What kernels call, and what LLVM may turn their loops into.
-C_LIBRARY = {"malloc", "realloc", "free", "sqrt", "exp", "log", "pow", "floor", "ceil", "hypot"}
-C_LIBRARY |= {"memcpy", "memmove", "memset", "memcmp", "memchr", "strlen"}
+# All that the code may need of the process, on any platform.
+C_LIBRARY = {"malloc", "realloc", "free", "exp", "memcpy", "memmove", "memset"}
 OPTIONS = {"error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 
 
-def compile_to_object(function: Compiled, signature: TupleForm) -> ObjectCode:
+def compile_to_object(function: Marked, signature: TupleForm) -> ObjectCode:
     # Collecting garbage among the compiler's objects would take a sixth of its time.
     was_collecting = gc.isenabled()
     gc.disable()
@@ -44,11 +43,18 @@ def compile_to_object(function: Compiled, signature: TupleForm) -> ObjectCode:
             gc.enable()
 
 
-def _compile(function: Compiled, signature: TupleForm) -> ObjectCode:
+def _compile(function: Marked, signature: TupleForm) -> ObjectCode:
+    module, result = llvm_module(function, signature, EntryCompiler)
+    _check_stands_alone(module)
+    return ObjectCode(generic_machine().emit_object(module), result)
+
+
+def llvm_module(function: Marked, signature: TupleForm, pipeline: type) -> tuple[Any, Form]:
+    """The kernel with all that it calls, and the form of its result."""
     results: list[Form] = []
     entry = entry_function(_jitted(function), signature, results)
     addresses = types.int64, types.int64
-    dispatcher = numba.njit(types.int64(*addresses), pipeline_class=EntryCompiler, **OPTIONS)(entry)
+    dispatcher = numba.njit(types.int64(*addresses), pipeline_class=pipeline, **OPTIONS)(entry)
     compiled = dispatcher.overloads[addresses]
     with global_compiler_lock:
         compiled.library._ensure_finalized()  # Links and optimises.
@@ -57,11 +63,10 @@ def _compile(function: Compiled, signature: TupleForm) -> ObjectCode:
     runtime = llvm.parse_assembly(Path(__file__).with_name("runtime.ll").read_text("ascii"))
     runtime.triple, runtime.data_layout = module.triple, module.data_layout
     module.link_in(runtime)
-    _check_stands_alone(module)
     for defined in module.functions:
         if not defined.is_declaration:
             defined.linkage = "external" if defined.name in (ENTRY, RELEASE) else "internal"
-    return ObjectCode(generic_machine().emit_object(module), results[0])
+    return module, results[0]
 
 
 def _with_short_names(code: str) -> str:
@@ -72,7 +77,7 @@ def _with_short_names(code: str) -> str:
 
 
 @functools.cache
-def _jitted(function: Compiled) -> Any:
+def _jitted(function: Marked) -> Any:
     if function.function.__module__ == primitives.__name__:
         return getattr(intrinsics, function.function.__name__)
     options = OPTIONS | {"_nrt": function.allocates, "forceinline": function.is_inline}
@@ -94,14 +99,13 @@ def _check_stands_alone(module: Any) -> None:
     needed = {symbol.name for symbol in symbols if symbol.is_declaration}
     needed |= {symbol.name for symbol in symbols if "dynamic.globals" in symbol.name}
     if foreign := sorted(name for name in needed - C_LIBRARY if not name.startswith("llvm.")):
-        raise RuntimeError(f"the code depends on this process: {foreign}")
+        raise RuntimeError(f"its code needs {', '.join(foreign)}, which not every process has")
     entry = module.get_function(ENTRY)
     parameters = " ".join(re.sub(r".*\*", "ptr", str(each.type)) for each in entry.arguments)
     if parameters != "ptr ptr i64 i64" or not re.search(rf"\bi32 @{ENTRY}\(", str(entry)):
         raise RuntimeError("Numba's calling convention has changed")
 
 
-@kernel
 def _probe(values: Any, scale: float, is_exact: bool) -> tuple[Any, int, float]:
     """It uses each primitive, and each function of the runtime."""
     prefetch(values, 1 << 40)
@@ -118,6 +122,7 @@ def _check_on_a_probe() -> None:
     words: list[Any] = []
     arguments = np.arange(2, dtype=np.int64), 2.0, True
     signature: Any = flatten(arguments, words)
-    last, *numbers = load(_compile(cast(Compiled, _probe), signature), signature)(arguments, words)
+    probe = Marked(_probe, allocates=True, is_inline=False)
+    last, *numbers = load(_compile(probe, signature), signature)(arguments, words)
     if [*last, *numbers] != [19, 3 + 2**62, 2.0]:
         raise RuntimeError("Numba compiles a known kernel wrongly")

@@ -1,11 +1,12 @@
-"""Numba's pipeline, with two changes: one for faster code, and one for faster compiling."""
+"""Numba's pipeline, changed to give faster and more portable code, and to compile faster."""
 
 import copy
 from typing import Any
 
 import numba
 from numba.core import compiler, compiler_machinery, types
-from numba.core.typed_passes import NopythonTypeInference
+from numba.core.lowering import Lower
+from numba.core.typed_passes import NativeLowering, NopythonTypeInference
 from numba.core.types.containers import UniTuple
 
 # The short cut in EntryCompiler leans on Numba's internals. A newer Numba takes the long way.
@@ -39,6 +40,21 @@ def _unsigned(index: types.Type) -> types.Type:
     return index
 
 
+class _LowerWithoutBuiltins(Lower):
+    def pre_lower(self) -> None:
+        super().pre_lower()
+        # llvmlite's own `add` knows only the attributes that have no quotes.
+        set.add(self.function.attributes, '"no-builtins"')
+
+
+@compiler_machinery.register_pass(mutates_CFG=True, analysis_only=False)
+class PortableLowering(NativeLowering):
+    """Keep LLVM from turning loops into calls that vary by system, such as memset_pattern16."""
+
+    _name = "blporder_portable_lowering"
+    lowering_class = _LowerWithoutBuiltins
+
+
 class EntryCompiler(compiler.CompilerBase):
     """Optimises a function with all that it calls, and stops at LLVM's intermediate code."""
 
@@ -49,6 +65,10 @@ class EntryCompiler(compiler.CompilerBase):
             self.state.library = self._unassembled_library()
         passes = compiler.DefaultPassBuilder.define_nopython_pipeline(self.state)
         passes.add_pass_after(UnsignedIndices, NopythonTypeInference)
+        passes.passes = [
+            (PortableLowering if each is NativeLowering else each, description)
+            for each, description in passes.passes
+        ]
         passes.finalize()
         return [passes]
 

@@ -95,3 +95,11 @@ last:
 done:
   ret void
 }
+
+; Numba calls the C library for a square root. Every processor has an instruction for it.
+declare double @llvm.sqrt.f64(double)
+
+define double @sqrt(double %value) {
+  %root = call double @llvm.sqrt.f64(double %value)
+  ret double %root
+}

@@ -1,14 +1,14 @@
 """Kernels on disk: those shipped in the package, and those cached after compiling.
 
-A file holds one kernel, whole, behind its checksum. It names the source and the target that it was
-made from, and is used only if they are ours. Writing replaces a file in one step.
+A file holds one kernel: a checksum, a line of JSON, and the object code. The line names the source
+and the target that the code was made from. The file is used only if they are ours.
 """
 
 import contextlib
 import functools
 import hashlib
+import json
 import os
-import pickle
 import platform
 import sys
 from collections.abc import Iterator
@@ -16,6 +16,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from blporder._kernel.machine.loading import CHECKS_BOUNDS, ObjectCode
+from blporder._kernel.machine.words import from_json, to_json
 
 PACKAGE = Path(__file__).resolve().parents[2]
 SHIPPED = PACKAGE / "_kernel" / "shipped"
@@ -56,6 +57,8 @@ def read_shipped(key: Key) -> ObjectCode:
         raise UnfitError(
             "none were shipped: the install is editable, or its build could not compile"
         )
+    if not (SHIPPED / key.file_name()).exists():
+        raise UnfitError(f"the build left out {key.file_name()}; 'blporder warmup' tells more")
     return _read(SHIPPED / key.file_name(), key)[0]
 
 
@@ -68,25 +71,29 @@ def read_cached(key: Key) -> ObjectCode | None:
     return None
 
 
-def write_cached(key: Key, compiled: ObjectCode) -> bool:
-    """Store the kernel in the first folder that takes it, and say whether one did."""
+def write_cached(key: Key, compiled: ObjectCode) -> None:
+    """Store the kernel in the first folder that takes it, or raise `UnfitError`."""
+    if not key.source:
+        raise UnfitError("its source is not among the package's files")
     # After an edit, there is no telling which source this process imported.
-    if not key.source or not " ".join(map(_fingerprint, KERNEL_FOLDERS)).startswith(key.source):
-        return False
+    if not " ".join(map(_fingerprint, KERNEL_FOLDERS)).startswith(key.source):
+        raise UnfitError("the source has changed since it was imported")
     labels = key.module, key.function, CHECKS_BOUNDS, key.source, TARGET, _compiler_versions()
-    content = pickle.dumps((*labels, pickle.dumps(compiled, 4)), 4)
+    content = json.dumps([*labels, to_json(compiled.result)]).encode() + b"\n" + compiled.code
+    failures = []
     for folder in _cache_folders():
         draft = folder / f"{os.urandom(8).hex()}.part"
         try:
             folder.mkdir(parents=True, exist_ok=True)
             draft.write_bytes(_hash(content) + content)
             draft.replace(folder / key.file_name())
-        except OSError:
+        except OSError as error:
+            failures.append(f"{folder}: {error.strerror}")
             with contextlib.suppress(OSError):
                 draft.unlink()
         else:
-            return True
-    return False
+            return
+    raise UnfitError(f"no cache folder takes it ({'; '.join(failures)})")
 
 
 def _read(path: Path, key: Key) -> tuple[ObjectCode, str]:
@@ -97,14 +104,17 @@ def _read(path: Path, key: Key) -> tuple[ObjectCode, str]:
     checksum, content = stored[:32], stored[32:]
     if checksum != _hash(content):
         raise UnfitError(f"the shipped {path.name} is damaged")
-    *kernel, source, target, versions, compiled = pickle.loads(content)
+    line, _, code = content.partition(b"\n")
+    if not line.startswith(b"["):
+        raise UnfitError(f"the shipped {path.name} is from another release")
+    *kernel, source, target, versions, result = json.loads(line)
     if kernel != [key.module, key.function, CHECKS_BOUNDS]:
         raise UnfitError(f"the shipped {path.name} holds another kernel")
     if target != TARGET:
         raise UnfitError(f"the shipped code is for {target}, and this is {TARGET}")
     if source != key.source:
         raise UnfitError("the source differs from that of the shipped code")
-    return pickle.loads(compiled), versions
+    return ObjectCode(code, from_json(result)), versions
 
 
 def _cache_folders() -> Iterator[Path]:

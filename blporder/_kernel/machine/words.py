@@ -5,6 +5,7 @@ in a result, the address of its memory's owner comes first. A *form* is what wor
 """
 
 from collections.abc import Callable, Iterator
+from importlib import import_module
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -65,6 +66,28 @@ def describe(form: Form) -> str:
             f"{form.kind.__module__}.{form.kind.__name__}({', '.join(map(describe, form.items))})"
         )
     return str(form)
+
+
+def to_json(form: Form) -> Any:
+    """The form in plain lists and dictionaries. A pickle would depend on NumPy's version."""
+    if isinstance(form, ArrayForm):
+        fields = [[name, form.dtype[name].str] for name in form.dtype.names or ()]
+        return {"dtype": fields or form.dtype.str, "ndim": form.ndim}
+    if isinstance(form, TupleForm):
+        kind = [form.kind.__module__, form.kind.__name__]
+        return {"kind": kind, "items": [to_json(item) for item in form.items]}
+    return form
+
+
+def from_json(stored: Any) -> Form:
+    match stored:
+        case {"dtype": str(name), "ndim": ndim}:
+            return ArrayForm(np.dtype(name), ndim)
+        case {"dtype": fields, "ndim": ndim}:  # All records are laid out as C structs.
+            return ArrayForm(np.dtype([*map(tuple, fields)], align=True), ndim)
+        case {"kind": [module, name], "items": items}:
+            return TupleForm(getattr(import_module(module), name), tuple(map(from_json, items)))
+    return stored
 
 
 def rebuild(form: Form, words: Iterator[Any], release: Callable[[int], None], lender: Any) -> Any:

@@ -16,7 +16,7 @@ def warmup() -> None:
     An ordinary install leaves it nothing to do. For an editable one, the code goes into a cache
     beside the package, or in NUMBA_CACHE_DIR.
     """
-    from blporder._warmup import warm_up
+    from blporder._warmup import describe_unstored, warm_up
 
     started = time.perf_counter()
     origins = warm_up()
@@ -26,7 +26,5 @@ def warmup() -> None:
     else:
         console.say("nothing to do: all kernels are ready")
     if origins["unstored"]:
-        console.say(
-            f"warning: {origins['unstored']} could not be stored, and compile on each run: "
-            "no cache folder is writable, or this version of Numba is not supported"
-        )
+        for line in describe_unstored():
+            console.say(f"warning: {line}")

@@ -1,12 +1,7 @@
 """Refuse, before allocating, what cannot fit."""
 
-import math
-import os
-import sys
-from contextlib import suppress
-from pathlib import Path
-
 from blporder._errors import FormatError
+from blporder._resources import memory_limit
 from blporder.graph.structure import MAX_SIZE
 
 # The least that a matrix costs once it is read and turned into a graph.
@@ -33,29 +28,3 @@ def check_memory(needed: int, what: str) -> None:
             f"{what} needs at least {min(needed, 10**30) / 1e9:,.1f} GB of memory,"
             f" and there are {limit / 1e9:,.1f} GB"
         )
-
-
-def memory_limit() -> float:
-    """Bytes: the machine's memory, or less under a container's or the process's own limit."""
-    limits = [_physical_memory()]
-    for cgroup_file in ("memory.max", "memory/memory.limit_in_bytes"):
-        with suppress(OSError, ValueError):
-            limits.append(int(Path("/sys/fs/cgroup", cgroup_file).read_bytes()))
-    if sys.platform != "win32":
-        import resource
-
-        limits += [resource.getrlimit(k)[0] for k in (resource.RLIMIT_AS, resource.RLIMIT_DATA)]
-    return min((limit for limit in limits if limit > 0), default=math.inf)
-
-
-def _physical_memory() -> float:
-    if sys.platform == "win32":
-        import ctypes
-
-        kilobytes = ctypes.c_ulonglong(0)
-        ctypes.windll.kernel32.GetPhysicallyInstalledSystemMemory(ctypes.byref(kilobytes))
-        return kilobytes.value * 1024
-    try:
-        return os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
-    except (OSError, ValueError):
-        return math.inf

@@ -1,6 +1,5 @@
 """Pose a region's separator problem for the fill that it causes, and not for its size alone."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -37,7 +36,7 @@ def pose(region: Region, balance: Balance, parent_size: float) -> tuple[Weighted
         shares = np.empty(len(region.sizes) - n, np.float64)
         _pass_on_halo(region, balance.halo_weight * total, shares, weights)
         total, evenness = total + balance.halo_weight * total, balance.halo_evenness
-    most = float(math.floor(balance.largest_shore * total))
+    most = float(int(balance.largest_shore * total))
     graph = WeightedGraph(region.offsets, region.neighbors, np.empty(0, np.int32), costs, weights)
     return graph, Goal((1.0, 1.0), (most, most), evenness)
 

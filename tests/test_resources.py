@@ -3,7 +3,7 @@ import os
 
 import pytest
 
-from blporder.graph import cores
+from blporder import _resources as resources
 
 
 @pytest.mark.parametrize(
@@ -18,23 +18,39 @@ from blporder.graph import cores
     ],
 )
 def test_the_tightest_quota_counts(tmp_path, membership, files, quota):
+    assert limits(tmp_path, membership, files) == (quota, math.inf)
+
+
+@pytest.mark.parametrize(
+    ("membership", "files", "memory"),
+    [
+        ("0::/a/b", {"a/b/memory.max": "max", "a/memory.max": "500", "c/memory.max": "1"}, 500),
+        ("3:memory:/a/b", {"memory/a/memory.limit_in_bytes": "700"}, 700),
+        ("3:memory:/a\n2:cpu:/c", {"memory/c/memory.limit_in_bytes": "1"}, math.inf),
+    ],
+)
+def test_so_does_the_tightest_limit_on_memory(tmp_path, membership, files, memory):
+    assert limits(tmp_path, membership, files) == (math.inf, memory)
+
+
+def limits(folder, membership, files):
     for name, text in (files | {"membership": membership}).items():
         if text is not None:
-            (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
-            (tmp_path / name).write_text(text + "\n")
-    assert cores.cpu_quota(str(tmp_path / "membership"), str(tmp_path)) == quota
+            (folder / name).parent.mkdir(parents=True, exist_ok=True)
+            (folder / name).write_text(text + "\n")
+    return resources.cgroup_limits(folder / "membership", folder)
 
 
 @pytest.mark.parametrize(("quota", "expected"), [(math.inf, 4), (16, 4), (1.5, 2), (0.1, 1)])
 def test_affinity_and_quota_both_bound_the_cores(monkeypatch, quota, expected):
     monkeypatch.setattr(os, "sched_getaffinity", lambda pid: {0, 2, 4, 6}, raising=False)
-    monkeypatch.setattr(cores, "cpu_quota", lambda: quota)
-    assert cores.usable_cores() == expected
+    monkeypatch.setattr(resources, "cgroup_limits", lambda: (quota, math.inf))
+    assert resources.usable_cores() == expected
 
 
 @pytest.mark.parametrize(("count", "expected"), [(6, 6), (None, 1)])
 def test_a_system_without_affinity(monkeypatch, count, expected):
     monkeypatch.delattr(os, "sched_getaffinity", raising=False)
     monkeypatch.setattr(os, "cpu_count", lambda: count)
-    monkeypatch.setattr(cores, "cpu_quota", lambda: math.inf)
-    assert cores.usable_cores() == expected
+    monkeypatch.setattr(resources, "cgroup_limits", lambda: (math.inf, math.inf))
+    assert resources.usable_cores() == expected
