@@ -1,31 +1,48 @@
-# Both targets set up all that they need, in a virtual environment of their own.
+# Each target sets up all that it needs.
 VENV ?= .venv
 BIN = $(VENV)/bin
-KERNEL_TESTS = tests/graph tests/symbolic tests/separator tests/ordering
+export VENV
 
-.PHONY: help demo test test-sksparse compare-solvers clean
+.PHONY: help demo dev test test-quick test-windows test-arm test-versions test-macos-code \
+	test-sksparse compare-solvers clean
 
 help:
-	@echo "make demo    order an example matrix, and compare with AMD and METIS"
-	@echo "make test    run the linter, the type checker and the tests"
-	@echo "make test-sksparse   test factorize under conda-forge's scikit-sparse 0.5"
-	@echo "make compare-solvers time MUMPS, Ipopt and PETSc with and without blporder run"
-	@echo "make clean   remove the virtual environment and what was built"
+	@echo "make demo             order an example, and factorise it under AMD, METIS and blporder"
+	@echo "make test             run the linter, the type checker and all tests"
+	@echo "make test-quick       the same without the slow tests; TESTS=tests/io narrows it"
+	@echo "make test-windows     build and test a wheel for Windows, under Wine"
+	@echo "make test-arm         build and test a wheel for 64-bit ARM Linux, under qemu"
+	@echo "make test-versions    the same under the newest and the oldest allowed versions"
+	@echo "make test-macos-code  check which symbols the kernels need on macOS"
+	@echo "make test-sksparse    test factorize under conda-forge's scikit-sparse 0.5"
+	@echo "make compare-solvers  time MUMPS, Ipopt and PETSc with and without blporder run"
+	@echo "make clean            remove the virtual environments and what was built"
 
 demo:
-	@sh scripts/make-venv.sh "$(VENV)" cvxopt,metis
-	@mkdir -p build
-	$(BIN)/python -c "import blporder, scipy.io; scipy.io.mmwrite('build/grid.mtx', blporder.gallery.laplacian(30, 30, 30))"
-	$(BIN)/blporder order build/grid.mtx -o build/grid.perm.txt
-	$(BIN)/blporder compare build/grid.mtx
+	@sh scripts/demo.sh
 
-test:
+dev:
 	@sh scripts/make-venv.sh "$(VENV)" dev
+
+test: dev
+	@sh scripts/test.sh "$(BIN)"
+
+test-quick: dev
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
-	$(BIN)/pytest --doctest-modules blporder tests
-	NUMBA_BOUNDSCHECK=1 $(BIN)/pytest tests/_kernel/bounds_are_checked.py $(KERNEL_TESTS)
+	$(BIN)/blporder warmup
+	$(BIN)/pytest -q -n auto --maxprocesses 8 --dist worksteal -m "not slow" $(TESTS)
+
+test-windows test-arm: dev
+	@sh scripts/test-platform.sh $(@:test-%=%)
+
+test-versions: dev
+	@sh scripts/test-platform.sh newest
+	@sh scripts/test-platform.sh oldest
+
+test-macos-code: dev
+	$(BIN)/pytest -q -n 2 tests/_kernel/all_kernels_for_macos.py
 
 test-sksparse:
 	@sh scripts/test-sksparse.sh

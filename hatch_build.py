@@ -14,6 +14,7 @@ from hatchling.builders.hooks.plugin.interface import BuildHookInterface
 from packaging.tags import platform_tags
 
 PROGRAM = "from blporder._warmup import *; warm_up(); print(*describe_unstored(), sep='\\n')"
+SIDE_PROGRAM = "from blporder._warmup import *; warm_up_without_separators()"
 # Numba's optimiser would otherwise tune the code for the machine that builds it.
 ANY_PROCESSOR = {"NUMBA_CPU_NAME": "generic", "NUMBA_CPU_FEATURES": ""}
 # The kernels would run on older systems too, but llvmlite's wheels do not.
@@ -39,8 +40,11 @@ class ShipMachineCode(BuildHookInterface):
         inherited = {k: v for k, v in os.environ.items() if not k.startswith("NUMBA_")}
         variables = inherited | ANY_PROCESSOR | {"NUMBA_CACHE_DIR": self._cache.name}
         variables.pop("PYTHONSAFEPATH", None)  # It must import the source in its folder.
-        command = [sys.executable, "-Bc", PROGRAM]
-        run = subprocess.run(command, cwd=self.root, env=variables, capture_output=True, text=True)
+        options: dict[str, Any] = {"cwd": self.root, "env": variables}
+        python = [sys.executable, "-Bc"]
+        # Each process finds in the cache what the other has compiled.
+        with subprocess.Popen([*python, SIDE_PROGRAM], stderr=subprocess.DEVNULL, **options):
+            run = subprocess.run([*python, PROGRAM], capture_output=True, text=True, **options)
         causes = run.stderr.splitlines()[-1:] if run.returncode else run.stdout.strip().splitlines()
         for cause in causes:
             self.app.display_warning(f"some kernels are left to compile on first use: {cause}")

@@ -31,17 +31,27 @@ def warm_up() -> Counter[str]:
     before = origins.copy()
     for matrix in _samples():
         _exercise(matrix)
+    warm_up_without_separators()
+    blporder.nested_dissection(np.ones((2, 500)), mode="ata")
+    blporder.nested_dissection(gallery.laplacian(40, 40), stages=np.arange(1600).clip(0, 200) // 20)
+    _update(hybrid=False)
+    return origins - before
+
+
+def warm_up_without_separators() -> None:
+    """The separator takes half of the time to compile. A second process can do these meanwhile."""
+    for matrix in _samples():
+        for mode in (None, "ata"):
+            blporder.fill_stats(matrix, mode=mode)
     grid = sp.csr_array(gallery.laplacian(10, 10))
     bin_factor(grid, np.arange(100), 10, is_product=False)
-    blporder.nested_dissection(np.ones((2, 500)), mode="ata")
     for dtype in float, complex:
         blporder.factorize(grid.astype(dtype))
         blporder.factorize(grid.astype(dtype), kind="lu")
     for matrix in gallery.kkt(5, 5), grid[np.roll(np.arange(100), 33)]:
         blporder.factorize(matrix, kind="lu")
     _treat_as_large(as_graph(grid))
-    _constrain(sp.csr_array(gallery.laplacian(40, 40)))
-    return origins - before
+    _update(factorizations=1)
 
 
 def describe_unstored() -> list[str]:
@@ -73,14 +83,10 @@ def _exercise(matrix: Any) -> None:
         blporder.fill_stats(matrix, blporder.nested_dissection(matrix, mode=mode), mode=mode)
 
 
-def _constrain(grid: Any) -> None:
-    """Order in stages, and update both a dissection and a greedy ordering."""
-    rows = np.arange(grid.shape[0])
-    blporder.nested_dissection(grid, stages=np.minimum(rows // 20, 10))
-    changed = grid + sp.coo_array(([1], ([0], [rows[-1]])), grid.shape)
-    kinds: list[dict[str, Any]] = [{"hybrid": False}, {"factorizations": 1}]
-    for options in kinds:
-        blporder.dissect(changed, previous=blporder.dissect(grid, **options), **options)
+def _update(**options: Any) -> None:
+    grid = sp.csr_array(gallery.laplacian(40, 40))
+    changed = grid + sp.coo_array(([1], ([0], [1599])), grid.shape)
+    blporder.dissect(changed, previous=blporder.dissect(grid, **options), **options)
 
 
 def _treat_as_large(graph: Graph) -> None:

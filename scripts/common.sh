@@ -22,3 +22,38 @@ conda_env() {
         die "$log"
     echo "$*" >"$folder/created-with"
 }
+
+find_python() {
+    for candidate in ${PYTHON:-python3 python3.13 python3.12 python3.11}; do
+        if "$candidate" -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null; then
+            python=$candidate
+            return
+        fi
+    done
+    return 1
+}
+
+# Usage: create_venv FOLDER. Debian ships the venv module without the part that installs pip.
+create_venv() {
+    venv=$1
+    ! "$venv/bin/python" -m pip --version >/dev/null 2>&1 || return 0
+    find_python || { [ -z "${PYTHON:-}" ] && apt_install python3 && find_python; } ||
+        die "needs Python 3.11 or later; name one with PYTHON=/path/to/python"
+    package=$(debian_python_package "$python" venv)
+    say "creating $venv"
+    if "$python" -c 'import ensurepip' 2>/dev/null; then
+        "$python" -m venv "$venv"
+    elif "$python" -m pip --version >/dev/null 2>&1; then
+        "$python" -m venv --without-pip "$venv"
+        "$python" -m pip --python "$venv/bin/python" install --quiet pip
+    elif apt_install "$package"; then
+        "$python" -m venv "$venv"
+    else
+        die "$python has neither venv nor pip; as root, run: apt-get install $package"
+    fi
+    rm -f "$venv"/installed-*
+}
+
+debian_python_package() {
+    "$1" -c "import sys; print('python%d.%d-$2' % sys.version_info[:2])"
+}

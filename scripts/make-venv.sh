@@ -9,37 +9,6 @@ set -eu
 venv=$1
 extras=$2
 
-find_python() {
-    for candidate in ${PYTHON:-python3 python3.13 python3.12 python3.11}; do
-        if "$candidate" -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null; then
-            python=$candidate
-            return
-        fi
-    done
-    return 1
-}
-
-# Debian ships the venv module without the part that installs pip.
-create_venv() {
-    find_python || { [ -z "${PYTHON:-}" ] && apt_install python3 && find_python; } ||
-        die "needs Python 3.11 or later; name one with PYTHON=/path/to/python"
-    package=$(debian_python_package "$python" venv)
-    say "creating $venv"
-    if "$python" -c 'import ensurepip' 2>/dev/null || apt_install "$package"; then
-        "$python" -m venv "$venv"
-    elif "$python" -m pip --version >/dev/null 2>&1; then
-        "$python" -m venv --without-pip "$venv"
-        "$python" -m pip --python "$venv/bin/python" install --quiet pip
-    else
-        die "$python has neither venv nor pip; as root, run: apt-get install $package"
-    fi
-    rm -f "$venv"/installed-*
-}
-
-debian_python_package() {
-    "$1" -c "import sys; print('python%d.%d-$2' % sys.version_info[:2])"
-}
-
 # Sets the two variables by which scikit-sparse's build finds SuiteSparse.
 find_suitesparse() {
     [ -f "${SUITESPARSE_INCLUDE_DIR:-}/cholmod.h" ] && return
@@ -80,7 +49,7 @@ install_cholmod() {
     pip_install cholmod && has_cholmod
 }
 
-"$venv/bin/python" -m pip --version >/dev/null 2>&1 || create_venv
+create_venv "$venv"
 
 stamp="$venv/installed-$extras"
 if ! cmp -s pyproject.toml "$stamp"; then

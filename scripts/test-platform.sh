@@ -13,7 +13,8 @@ platforms=${XDG_CACHE_HOME:-$HOME/.cache}/blporder-platforms
 home=$platforms/$name
 python=$home/env/bin/emulated
 libraries="numpy scipy numba"
-tools="click tqdm pip hatchling packaging pytest pytest-xdist hypothesis networkx"
+tools="click tqdm pip hatchling packaging pytest pytest-xdist hypothesis networkx h5py
+    matplotlib cvxopt"
 tests="tests/_kernel tests/io tests/cli/test_process.py tests/cli/test_order.py
     tests/cli/test_failures.py tests/solve tests/test_memory.py tests/test_resources.py
     tests/test_scheduler.py tests/ordering/test_parallel.py"
@@ -21,7 +22,7 @@ tests="tests/_kernel tests/io tests/cli/test_process.py tests/cli/test_order.py
 # A launcher that subprocesses can call too, as sys.executable.
 write_launcher() {
     mkdir -p "$(dirname "$python")"
-    printf '#!/bin/sh\nhome=$(cd "$(dirname "$0")/../.." && pwd)\n%s "$@"\n' "$1" >"$python"
+    printf '#!/bin/bash\nhome=$(cd "$(dirname "$0")/../.." && pwd)\n%s\n' "$1" >"$python"
     chmod +x "$python"
 }
 
@@ -37,27 +38,31 @@ set_up_windows() {
     conda_env "$home/env" --platform win-64 python=3.11
     install_for "$home/env/Lib/site-packages" --platform win_amd64 colorama
     # NumPy 2 aborts on Wine's own C library, so it gets the one that came with Python.
+    # Its output goes through a pipe, since Python under Wine cannot write to a redirected file.
     write_launcher 'export WINEPREFIX="$home/wine" WINEDEBUG=-all WINEDLLOVERRIDES="ucrtbase=n,b"
-exec wine "$home/env/python.exe"'
+set -o pipefail
+wine "$home/env/python.exe" "$@" </dev/null 2>&1 | cat'
 }
 
 set_up_arm() {
-    [ "$(id -u)" != 0 ] || apt-get update -qq
-    # Unpacked and not installed, so that no emulator is registered with the kernel.
-    (cd "$home" && apt-get download -qq qemu-user-static libc6-arm64-cross)
-    for package in "$home"/*.deb; do dpkg -x "$package" "$home/debian" && rm "$package"; done
+    if [ ! -d "$home/debian" ]; then
+        [ "$(id -u)" != 0 ] || apt-get update -qq
+        # Unpacked and not installed, so that no emulator is registered with the kernel.
+        (cd "$home" && apt-get download -qq qemu-user-static libc6-arm64-cross)
+        for package in "$home"/*.deb; do dpkg -x "$package" "$home/debian" && rm "$package"; done
+    fi
     conda_env "$home/env" --platform linux-aarch64 python=3.11 libstdcxx
     install_for "$home/env/lib/python3.11/site-packages" --platform manylinux2014_aarch64 \
         --platform manylinux_2_27_aarch64 --platform manylinux_2_28_aarch64
     write_launcher 'exec "$home/debian/usr/bin/qemu-aarch64-static" -cpu cortex-a72 -0 "$0" \
-    -L "$home/debian/usr/aarch64-linux-gnu" "$home/env/bin/python3.11"'
+    -L "$home/debian/usr/aarch64-linux-gnu" "$home/env/bin/python3.11" "$@"'
 }
 
 set_up_versions() {
     conda_env "$home/env" "$1" pip
     shift
     "$home/env/bin/python" -m pip install --quiet --root-user-action=ignore --upgrade "$@" $tools
-    write_launcher 'exec "$home/env/bin/python"'
+    write_launcher 'exec "$home/env/bin/python" "$@"'
 }
 
 build_wheel() {
@@ -80,7 +85,7 @@ check_wheel() {
 
 mkdir -p "$home"
 case $name in
-windows | arm) [ -x "$python" ] || "set_up_$name" ;;
+windows | arm) "set_up_$name" ;;
 newest) set_up_versions "python>=3.13" $libraries ;;
 oldest) set_up_versions python=3.11 "numpy==1.26.*" "scipy==1.12.*" "numba==0.60.*" ;;
 *) die "no such platform: $name" ;;
@@ -89,13 +94,11 @@ build_wheel
 
 rm -rf "$home/run"
 mkdir "$home/run"
-cp -r tests pyproject.toml "$home/run"
+cp -r docs tests pyproject.toml "$home/run"
 cd "$home/run"
 PYTHONPATH=$checkout "$reference" -m tests.support.same_permutations write
 if [ "$name" = oldest ] && [ -d "$platforms/newest/dist" ]; then
     check_wheel "$platforms"/newest/dist/*.whl
 fi
 check_wheel "$home"/dist/*.whl
-# Through a pipe, since Python under Wine cannot write to a redirected file.
-{ CI='' "$python" -m pytest -q -n "${JOBS:-2}" $tests </dev/null 2>&1; echo $? >status; } | cat
-exit "$(cat status)"
+CI='' "$python" -m pytest -q -n "${JOBS:-2}" $tests

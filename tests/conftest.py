@@ -26,6 +26,11 @@ settings.register_profile(
 settings.load_profile("blporder")
 
 
+def pytest_collection_modifyitems(items):
+    """Slow tests start first, so that no worker is left alone with one at the end."""
+    items.sort(key=lambda item: not item.get_closest_marker("slow"))
+
+
 @pytest.fixture(scope="session", autouse=True)
 def _ready_kernels():
     """Or whichever test came first would see the notice that they compile.

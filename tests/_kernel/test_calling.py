@@ -2,6 +2,7 @@
 
 import ctypes
 import pickle
+import sys
 from typing import NamedTuple
 
 import numpy as np
@@ -44,8 +45,7 @@ def test_each_kind_of_value_comes_back_and_a_view_keeps_its_array_alive():
 
 
 def test_memory_is_freed_with_its_last_view():
-    library = ctypes.CDLL(None)
-    if not hasattr(library, "mallinfo2"):
+    if sys.platform != "linux" or not hasattr(library := ctypes.CDLL(None), "mallinfo2"):
         pytest.skip("needs glibc")
     library.mallinfo2.restype = type(
         "Info", (ctypes.Structure,), {"_fields_": [(f"f{k}", ctypes.c_size_t) for k in range(10)]}

@@ -23,8 +23,12 @@ def needed_symbols(module, triple):
     """What the module calls and does not define, once it is optimised for another system."""
     llvm.initialize_all_targets()
     llvm.initialize_all_asmprinters()
-    machine = llvm.Target.from_triple(triple).create_target_machine(opt=3)
-    module = module.clone()
+    target = llvm.Target.from_triple(triple)
+    machine = target.create_target_machine(opt=3, reloc="pic", codemodel="small")
+    # On x86, Numba counts references with an instruction that ARM lacks. A stub takes its place.
+    code = str(module).replace("@llvm.x86.", "@stub.").replace(" immarg)", ")")
+    code = re.sub(r"(?m)^declare (i8 @stub\..*\)).*", r"define \1 { ret i8 1 }", code)
+    module = llvm.parse_assembly(code)
     module.triple, module.data_layout = triple, str(machine.target_data)
     builder = llvm.create_pass_builder(machine, llvm.create_pipeline_tuning_options(3))
     builder.getModulePassManager().run(module, builder)

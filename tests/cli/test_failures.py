@@ -83,7 +83,7 @@ def test_a_folder_without_matrices():
 
 
 def test_a_name_cannot_break_the_line_or_drive_the_terminal():
-    assert run("order", "a\nb\x1b[2J").error(1) == r"a\nb\x1b[2J: No such file or directory"
+    assert run("order", "a\nb\x1b[2J").error(1).startswith(r"a\nb\x1b[2J: ")
 
 
 def test_a_missing_extra_names_its_install_command(grid, monkeypatch):

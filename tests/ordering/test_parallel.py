@@ -11,7 +11,6 @@ from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPool
 
 import numpy as np
 import pytest
-from distributed import Client, LocalCluster
 
 from blporder import gallery, nested_dissection
 from blporder.graph.convert import as_graph
@@ -153,7 +152,8 @@ def test_a_process_pool_that_loses_its_worker(expected):
 
 def test_a_dask_cluster_even_if_it_loses_a_worker(expected):
     options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "threads_per_worker": 1}
-    with LocalCluster(n_workers=2, **options) as cluster, Client(cluster) as client:
+    dask = pytest.importorskip("distributed")
+    with dask.LocalCluster(n_workers=2, **options) as cluster, dask.Client(cluster) as client:
         assert np.array_equal(nested_dissection(A, executor=client.get_executor()), expected)
         worker = min(client.run(os.getpid).values())
         with Recording(

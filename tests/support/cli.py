@@ -46,7 +46,7 @@ class Result(NamedTuple):
 def run(command, *more, stdin=b""):
     """Run the words of `command`, and then `more`, which may hold spaces."""
     streams = {
-        name: io.TextIOWrapper(io.BytesIO(data), encoding="utf-8", write_through=True)
+        name: io.TextIOWrapper(io.BytesIO(data), encoding="utf-8", newline="\n", write_through=True)
         for name, data in {"stdin": stdin, "stdout": b"", "stderr": b""}.items()
     }
     # Python hides deprecations from a program's users, where pytest would show them.

@@ -1,0 +1,28 @@
+#!/bin/sh
+# Usage: scripts/test.sh BIN, where BIN is the folder of a virtual environment's programs.
+#
+# The kernels compile once for each mode: into a wheel, with bounds checks, and by plain njit.
+set -eu
+bin=$1
+# Two test processes fill two CPUs. More threads in a BLAS would only wait for each other.
+export OPENBLAS_NUM_THREADS=1
+
+"$bin/ruff" check
+"$bin/ruff" format --check
+
+rm -rf build/wheel
+NUMBA_BOUNDSCHECK=1 "$bin/blporder" warmup &
+checked=$!
+"$bin/hatchling" build -t wheel -d build/wheel
+wait "$checked"
+BLPORDER_TEST_WHEEL=$(ls "$PWD"/build/wheel/*.whl)
+export BLPORDER_TEST_WHEEL
+# The checkout takes the wheel's kernels as its cache, so the tests run the code that is shipped.
+"$bin/python" -m zipfile -e "$BLPORDER_TEST_WHEEL" build/wheel/files
+mkdir -p blporder/_kernel/__pycache__
+cp build/wheel/files/blporder/_kernel/shipped/* blporder/_kernel/__pycache__
+
+"$bin/mypy"
+"$bin/pytest" -n auto --maxprocesses 8 --dist worksteal --doctest-modules blporder tests
+NUMBA_BOUNDSCHECK=1 "$bin/pytest" -n auto --maxprocesses 8 --dist worksteal \
+    tests/_kernel/bounds_are_checked.py tests/graph tests/symbolic tests/separator tests/ordering
