@@ -4,17 +4,21 @@
 # The kernels compile once for each mode: into a wheel, with bounds checks, and by plain njit.
 set -eu
 bin=$1
-# Two test processes fill two CPUs. More threads in a BLAS would only wait for each other.
-export OPENBLAS_NUM_THREADS=1
+# The test processes fill the CPUs. More threads in a BLAS would only wait for each other.
+export OPENBLAS_NUM_THREADS=1 OMP_THREAD_LIMIT=1
 
 "$bin/ruff" check
 "$bin/ruff" format --check
 
 rm -rf build/wheel
-NUMBA_BOUNDSCHECK=1 "$bin/blporder" warmup &
+mkdir -p build
+# The run with bounds checks goes on beside all the rest, and reports at the end.
+NUMBA_BOUNDSCHECK=1 "$bin/pytest" -q -p no:cacheprovider tests/_kernel/bounds_are_checked.py \
+    tests/graph tests/symbolic tests/separator tests/ordering >build/bounds.log 2>&1 &
 checked=$!
+trap 'kill "$checked" 2>/dev/null' EXIT
+
 "$bin/hatchling" build -t wheel -d build/wheel
-wait "$checked"
 BLPORDER_TEST_WHEEL=$(ls "$PWD"/build/wheel/*.whl)
 export BLPORDER_TEST_WHEEL
 # The checkout takes the wheel's kernels as its cache, so the tests run the code that is shipped.
@@ -24,5 +28,10 @@ cp build/wheel/files/blporder/_kernel/shipped/* blporder/_kernel/__pycache__
 
 "$bin/mypy"
 "$bin/pytest" -n auto --maxprocesses 8 --dist worksteal --doctest-modules blporder tests
-NUMBA_BOUNDSCHECK=1 "$bin/pytest" -n auto --maxprocesses 8 --dist worksteal \
-    tests/_kernel/bounds_are_checked.py tests/graph tests/symbolic tests/separator tests/ordering
+
+status=0
+wait "$checked" || status=$?
+trap - EXIT
+echo "With bounds checks:"
+cat build/bounds.log
+exit "$status"

@@ -53,6 +53,7 @@ def build_wheel(folder, edit=lambda source: None):
     return wheel, result.stderr
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform != "linux", reason="the C library is for Linux")
 def test_a_wheel_is_tagged_for_its_platform_and_runs_without_numba(tmp_path):
     built = os.environ.get("BLPORDER_TEST_WHEEL")  # `make test` has one already.

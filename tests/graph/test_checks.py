@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from blporder.graph import checks
-from blporder.graph.cores import usable_cores
+from blporder._resources import usable_cores
 
 ARRAY_CHECKS = [
     (checks.check_permutation, [2, 0, 1], np.int32),

@@ -67,6 +67,7 @@ def _among_the_inputs(monkeypatch):
     monkeypatch.chdir(HERE / "inputs")
 
 
+@pytest.mark.slow
 def test_a_program_against_its_functions_and_flags(tmp_path):
     result = finish(start([sys.executable, HERE / "program.py"], cwd=tmp_path))
     assert result.code == 0, result.err
