@@ -1,6 +1,6 @@
 """What was written against version 0.1, or by it, keeps working.
 
-The files in `written/` are the output of that release, for the commands below, in `inputs/`.
+The files in `written_0_1/` are the output of that release, for the commands below, in `inputs/`.
 """
 
 import sys
@@ -14,7 +14,7 @@ from blporder import read_file, read_matrix, read_permutation
 from tests.support.cli import finish, run, start
 
 HERE = Path(__file__).parent
-WRITTEN = HERE / "written"
+WRITTEN = HERE / "written_0_1"
 # Each command names all rows after --last, so the permutation is this one under any release.
 P = [3, 0, 4, 1, 2]
 ROWS, FROM_1, IDS = "--last 3,0,4,1,2", "--base 1 --last 4,1,5,2,3", "--last 40,10,50,20,30"
@@ -69,7 +69,7 @@ def _among_the_inputs(monkeypatch):
 
 @pytest.mark.slow
 def test_a_program_against_its_functions_and_flags(tmp_path):
-    result = finish(start([sys.executable, HERE / "program.py"], cwd=tmp_path))
+    result = finish(start([sys.executable, HERE / "program_0_1.py"], cwd=tmp_path))
     assert result.code == 0, result.err
 
 
