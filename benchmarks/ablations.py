@@ -19,7 +19,7 @@ import scipy.sparse as sp
 
 import blporder
 from blporder import gallery
-from blporder.ordering.greedy.elimination import DEGREE
+from blporder.ordering.greedy.elimination import MIN_DEGREE
 from blporder.ordering.presets import PRESETS, SHRINKING
 from blporder.ordering.reductions import core
 from blporder.separator.settings import NO_PROGRAM
@@ -80,7 +80,7 @@ ABLATIONS = {
     "no postponing": default_is(without_postponing()),
     "no divided search": instead("separator.best_of.is_worth_dividing", lambda *problem: False),
     "no halo in the balance": default_is(in_balances(largest_part=0.0)),
-    "halo after thin slices too": default_is(in_balances(largest_part=1.0)),
+    "halo after slices too": default_is(in_balances(largest_part=1.0)),
     "uneven large cuts": default_is(in_efforts(balance=SHRINKING)),
     "no light search": default_is(replace(DEFAULT, light_share=0.0)),
     "no multisection": default_is(in_efforts(multisection_depths=())),
@@ -91,7 +91,7 @@ ABLATIONS = {
     "no mountain climbing": default_is(in_searches(algorithm=NO_PROGRAM)),
     "no clusters": default_is(in_searches(cluster=0)),
     "one try": default_is(in_searches(tries=1)),
-    "leaves by degree": default_is(in_small(rule=DEGREE)),
+    "leaves by degree": default_is(in_small(rule=MIN_DEGREE)),
 }
 STRONG_ABLATIONS = {
     "no refinement": mock.patch.dict(PRESETS, strong=replace(STRONG, refinement=None)),

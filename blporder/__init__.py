@@ -1,15 +1,34 @@
-"""Fill-reducing orderings for sparse Cholesky factorisation."""
+"""Fill-reducing orderings for sparse Cholesky factorisation, by nested dissection.
+
+>>> import blporder
+>>> A = blporder.gallery.laplacian(20, 20)
+>>> p = blporder.nested_dissection(A)  # A[p][:, p] is the reordered matrix.
+>>> blporder.fill_stats(A, p).nnz < blporder.fill_stats(A).nnz
+True
+
+=================  =======================================================
+nested_dissection  A fill-reducing permutation
+dissect            The same, with its separator tree
+fill_stats         The size and the flops of the factor, counted exactly
+factorize          Order, factorise and solve
+compare            A table against AMD, METIS and other orderings
+vertex_separator   One separator; `refine_separator` improves a given one
+read_matrix        A matrix from Matrix Market and other formats
+gallery, plot      Test matrices, and pictures
+=================  =======================================================
+"""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 if TYPE_CHECKING:
     from blporder._errors import FormatError as FormatError
     from blporder._errors import NoSeparatorError as NoSeparatorError
     from blporder.comparison.compare import compare as compare
     from blporder.comparison.table import Comparison as Comparison
+    from blporder.comparison.table import Row as Row
     from blporder.io.matrix_file import MatrixFile as MatrixFile
     from blporder.io.permutation import read_permutation as read_permutation
     from blporder.io.permutation import write_permutation as write_permutation
@@ -44,6 +63,7 @@ _HOMES = {
     "read_permutation": "io.permutation",
     "write_permutation": "io.permutation",
     "Comparison": "comparison.table",
+    "Row": "comparison.table",
     "compare": "comparison.compare",
     "FillStats": "symbolic.stats",
     "fill_stats": "symbolic.stats",

@@ -1,4 +1,4 @@
-"""The cores and the memory that this process may use."""
+"""The CPUs and the memory that this process may use."""
 
 import functools
 import math
@@ -9,11 +9,11 @@ from pathlib import Path
 MEMBERSHIP, MOUNT = Path("/proc/self/cgroup"), Path("/sys/fs/cgroup")
 
 
-def usable_cores() -> int:
-    """The cores in the affinity mask, or fewer where a container's CPU quota allows fewer."""
+def usable_cpus() -> int:
+    """The CPUs in the affinity mask, or fewer where a container's CPU quota allows fewer."""
     affinity = getattr(os, "sched_getaffinity", None)  # Windows and macOS lack it.
-    cores = len(affinity(0)) if affinity else os.cpu_count() or 1
-    return max(1, math.ceil(min(cores, cgroup_limits()[0])))
+    cpus = len(affinity(0)) if affinity else os.cpu_count() or 1
+    return max(1, math.ceil(min(cpus, cgroup_limits()[0])))
 
 
 def memory_limit() -> float:
@@ -28,17 +28,17 @@ def memory_limit() -> float:
 
 @functools.cache
 def cgroup_limits(membership: Path = MEMBERSHIP, mount: Path = MOUNT) -> tuple[float, float]:
-    """The tightest limits, in cores and in bytes, of our control groups and those above them."""
-    cores = memory = math.inf
+    """The tightest limits, in CPUs and in bytes, of our control groups and those above them."""
+    cpus = memory = math.inf
     for group in _groups(membership, "cpu"):
         version_1 = [mount / "cpu" / group / f"cpu.cfs_{name}_us" for name in ("quota", "period")]
         match _numbers(mount / group / "cpu.max") or _numbers(*version_1):
             case [quota, period]:
-                cores = min(cores, quota / period)
+                cpus = min(cpus, quota / period)
     for group in _groups(membership, "memory"):
         files = mount / group / "memory.max", mount / "memory" / group / "memory.limit_in_bytes"
         memory = min([memory, *_numbers(*files)])
-    return cores, memory
+    return cpus, memory
 
 
 def _groups(membership: Path, controller: str) -> set[Path]:

@@ -4,6 +4,8 @@ Every matrix is a symmetric `scipy.sparse.csr_array` with real values. All but `
 positive definite. The same arguments give the same matrix.
 """
 
+from __future__ import annotations
+
 import itertools
 import math
 from typing import Any, NamedTuple

@@ -13,8 +13,8 @@ platforms=${XDG_CACHE_HOME:-$HOME/.cache}/blporder-platforms
 home=$platforms/$name
 python=$home/env/bin/emulated
 libraries="numpy scipy numba"
-tools="click tqdm pip hatchling packaging pytest pytest-xdist hypothesis networkx h5py
-    matplotlib cvxopt"
+tools="click tqdm pip hatchling packaging pytest pytest-xdist hypothesis networkx matplotlib"
+extras="h5py cvxopt"
 tests="tests/_kernel tests/io tests/cli/test_process.py tests/cli/test_order.py
     tests/cli/test_failures.py tests/solve tests/test_memory.py tests/test_resources.py
     tests/test_scheduler.py tests/ordering/test_parallel.py"
@@ -30,7 +30,7 @@ install_for() {
     target=$1
     shift
     "$reference" -m pip install --quiet --disable-pip-version-check --python-version 3.11 \
-        --only-binary=:all: --no-compile --upgrade --target "$target" "$@" $libraries $tools
+        --only-binary=:all: --no-compile --upgrade --target "$target" "$@" $libraries $tools $extras
 }
 
 set_up_windows() {
@@ -61,7 +61,9 @@ set_up_arm() {
 set_up_versions() {
     conda_env "$home/env" "$1" pip
     shift
-    "$home/env/bin/python" -m pip install --quiet --root-user-action=ignore --upgrade "$@" $tools
+    install="$home/env/bin/python -m pip install --quiet --root-user-action=ignore"
+    $install --upgrade "$@" $tools
+    $install --only-binary=:all: "$@" $extras || say "$extras have no wheels for this Python yet"
     write_launcher 'exec "$home/env/bin/python" "$@"'
 }
 

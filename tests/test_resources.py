@@ -45,7 +45,7 @@ def limits(folder, membership, files):
 def test_affinity_and_quota_both_bound_the_cores(monkeypatch, quota, expected):
     monkeypatch.setattr(os, "sched_getaffinity", lambda pid: {0, 2, 4, 6}, raising=False)
     monkeypatch.setattr(resources, "cgroup_limits", lambda: (quota, math.inf))
-    assert resources.usable_cores() == expected
+    assert resources.usable_cpus() == expected
 
 
 @pytest.mark.parametrize(("count", "expected"), [(6, 6), (None, 1)])
@@ -53,4 +53,4 @@ def test_a_system_without_affinity(monkeypatch, count, expected):
     monkeypatch.delattr(os, "sched_getaffinity", raising=False)
     monkeypatch.setattr(os, "cpu_count", lambda: count)
     monkeypatch.setattr(resources, "cgroup_limits", lambda: (math.inf, math.inf))
-    assert resources.usable_cores() == expected
+    assert resources.usable_cpus() == expected

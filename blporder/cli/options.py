@@ -101,12 +101,12 @@ effort = _together(
         type=click.IntRange(min=1),
         metavar="N",
         help="Threads; they never change the result.",
-        show_default="all cores",
+        show_default="all CPUs",
     ),
 )
 
 balanced = click.option(
-    "--balanced", is_flag=True, help="Aim at a short, even tree, for many cores."
+    "--balanced", is_flag=True, help="Aim at a short, even tree, for many CPUs."
 )
 
 orderings = _together(

@@ -1,5 +1,7 @@
 """Order one matrix in several ways, and count what each way costs."""
 
+from __future__ import annotations
+
 import itertools
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
@@ -64,9 +66,12 @@ def compare(
     Returns
     -------
     Comparison
-        It prints as a table, and maps each name to a row with ``perm``, ``nnz``, ``flops``,
-        ``nnz_ratio`` and ``flops_ratio`` (to METIS), ``order_seconds``, ``factor_seconds``,
-        ``factor_bytes``, ``skipped`` and ``critical_flops``.
+        It prints as a table, and maps each name to a `Row` of figures.
+
+    Notes
+    -----
+    Times are wall-clock, and hold no import or compilation. The peers run on one thread, so pass
+    ``workers=1`` to compare CPU for CPU. Each factorisation runs in a process of its own.
 
     Examples
     --------

@@ -1,5 +1,7 @@
 """The result of a comparison, and the forms that it takes: text, HTML, records and CSV."""
 
+from __future__ import annotations
+
 import csv
 import html
 import io

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from blporder._kernel import Bytes, Floats, Ints, Longs
-from blporder._resources import usable_cores
+from blporder._resources import usable_cpus
 
 MAX_TOTAL_SIZE = 2**31 - 1
 
@@ -97,8 +97,8 @@ def check_seed(seed: Any) -> int:
 
 
 def check_workers(workers: Any) -> int:
-    """A number of threads. None stands for the cores that this process may use."""
-    return usable_cores() if workers is None else check_integer(workers, "workers", 1)
+    """A number of threads. None stands for the CPUs that this process may use."""
+    return usable_cpus() if workers is None else check_integer(workers, "workers", 1)
 
 
 def check_integer(value: Any, name: str, least: int) -> int:

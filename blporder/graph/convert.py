@@ -18,7 +18,10 @@ def as_graph(A: Any) -> Graph:
 
     A is a SciPy sparse matrix, a dense one, METIS's ``(xadj, adjncy)`` or a NetworkX graph.
     """
-    pattern = read_pattern(A)
+    return graph_of(read_pattern(A))
+
+
+def graph_of(pattern: Entries | Lists) -> Graph:
     check_square(pattern.shape)
     if isinstance(pattern, Lists):
         n = pattern.shape[0]

@@ -97,11 +97,16 @@ def _holds_numbers(array: NDArray[Any]) -> bool:
     return array.dtype.kind in "biufc"
 
 
+def compressed_lists(A: Any) -> Lists:
+    """The pattern of a CSR or CSC matrix that has been checked."""
+    indices = _ints(A.indices[: A.indptr[-1]])
+    return Lists(A.shape, A.indptr.astype(np.int64), indices, A.format == "csr")
+
+
 def _from_sparse(A: Any) -> Entries | Lists:
     check_structure(A)
     if A.format in ("csr", "csc"):
-        indices = _ints(A.indices[: A.indptr[-1]])
-        return Lists(A.shape, A.indptr.astype(np.int64), indices, A.format == "csr")
+        return compressed_lists(A)
     if A.format != "coo":
         A = A.copy().tocoo()  # A conversion may tidy its source in place.
     return Entries(A.shape, _ints(A.row), _ints(A.col))

@@ -27,10 +27,10 @@ DENSE_WORK, DENSE_SHARE = 100, 1 / 6
 def ordering_graph(A: Any, mode: str | None) -> tuple[Graph, int, Ints]:
     """The graph to order, how many of its vertices are the matrix's own, and those to put last.
 
-    Each further vertex is a clique that was too large to form, and is joined to its members.
+    The others are *clique vertices*: each is joined to the members of a clique too large to form.
     """
     if mode is None:
-        graph = as_graph(A)
+        graph = A if isinstance(A, Graph) else as_graph(A)  # A Graph has been checked already.
         return graph, len(graph.offsets) - 1, np.empty(0, np.int32)
     cliques = read_cliques(A, mode)
     graph, rest = form_what_fits(cliques, SPARE_ROOM + ROOM_PER_ENTRY * cliques.nnz)

@@ -122,12 +122,12 @@ def _starts_with_sizes(source: Source) -> bool:
 
 
 def _three_columns(source: Source, table: Table, triplets: Reader) -> MatrixFile:
-    if table.has_labels and _is_square(source):
-        return read_dense(source)
+    if table.has_labels and (square := _as_square(source)):
+        return square
     try:
         return triplets(source)
     except FormatError as error:
-        if _has_words(source) or (isinstance(error, IdsNotIndicesError) and not _is_square(source)):
+        if _has_words(source) or (isinstance(error, IdsNotIndicesError) and not _as_square(source)):
             return read_edge_list(source)
         return _square_or(source, error)
 
@@ -141,18 +141,18 @@ def _has_words(source: Source) -> bool:
     return 2 * len(texts) >= max(len(words), 1)
 
 
-def _is_square(source: Source) -> bool:
-    try:
-        rows, columns = read_dense(source).matrix.shape
-    except FormatError:
-        return False
-    return rows == columns
+def _as_square(source: Source) -> MatrixFile | None:
+    """The table as a dense matrix, if it is a square one."""
+    with suppress(FormatError):
+        file = read_dense(source)
+        if file.matrix.shape[0] == file.matrix.shape[1]:
+            return file
+    return None
 
 
 def _square_or(source: Source, error: FormatError) -> MatrixFile:
     """Dense, if it is square and has values where ids would be. A long one is only damaged."""
-    if _is_square(source):
-        file = read_dense(source)
+    if file := _as_square(source):
         leading = file.matrix.data[file.matrix.col < 2]
         if ((leading < 0) | (leading != np.floor(leading))).any():
             return file
@@ -165,21 +165,22 @@ def _many_columns(source: Source, table: Table, first: Words) -> MatrixFile:
     try:
         edges = read_edge_list(source)
     except FormatError:
-        if starts_with_ids and len(first) <= USUAL_COLUMNS and not _is_square(source):
+        if starts_with_ids and len(first) <= USUAL_COLUMNS and not _as_square(source):
             raise
         return read_dense(source)
     if len(first) > MOST_COLUMNS or table.has_labels:
         return read_dense(source)
     assert edges.ids is not None
     looks_like_ids = starts_with_ids and edges.ids[0] >= 0
-    if _is_square(source):
-        if looks_like_ids and len(first) <= USUAL_COLUMNS:
-            raise AmbiguousError("dense", "edges")
-        return read_dense(source)
     try:
-        values = read_dense(source).matrix
+        dense = read_dense(source)
     except FormatError:
         return edges
+    values = dense.matrix
+    if values.shape[0] == values.shape[1]:
+        if looks_like_ids and len(first) <= USUAL_COLUMNS:
+            raise AmbiguousError("dense", "edges")
+        return dense
     is_mostly_zero = np.count_nonzero(values.col < 2) < values.shape[0]
     if not looks_like_ids or is_mostly_zero or len(first) > USUAL_COLUMNS:
         raise AmbiguousError("dense", "edges")

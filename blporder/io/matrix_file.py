@@ -1,5 +1,7 @@
 """What every reader returns, and the steps that they share in building it."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from typing import Any
 

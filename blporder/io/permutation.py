@@ -1,5 +1,7 @@
 """Permutations in files: as text, as .npy, and as METIS's .iperm."""
 
+from __future__ import annotations
+
 import os
 from typing import Any
 
@@ -52,7 +54,7 @@ def write_permutation(
     ['2', '3', '1']
     """
     inverse, names = _form(path, inverse, base, ids)
-    perm = _checked(p, np.size(p) if names is None else len(names))
+    perm = check_permutation(p, np.size(p) if names is None else len(names)).astype(np.intp)
     if not inverse:
         write_numbers(path, perm + base if names is None else names[perm])
     else:
@@ -127,10 +129,6 @@ def _form(
     if not is_list or len(np.unique(names)) != len(names):
         raise ValueError("ids must be a list of distinct integers")
     return inverse, names.astype(np.int64)
-
-
-def _checked(p: ArrayLike, n: int) -> NDArray[np.intp]:
-    return check_permutation(p, n).astype(np.intp)
 
 
 def _from_base(numbers: NDArray[np.int64], base: int) -> NDArray[np.intp]:

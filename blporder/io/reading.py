@@ -1,5 +1,7 @@
 """Read a matrix from a file of any format."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 
 import scipy.sparse as sp

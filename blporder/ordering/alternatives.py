@@ -16,7 +16,7 @@ from blporder.ordering.region import Region, size_of
 
 # Further greedy rules are tried where the first came within this factor of the fewest flops.
 CLOSE_CALL = 1.6
-# They are spared on a network where the first beat dissection by this factor.
+# They are skipped on a network where the first beat dissection by this factor.
 CLEAR_WIN = 1.1
 
 

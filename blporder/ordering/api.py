@@ -1,5 +1,7 @@
 """The public functions that order a matrix."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from concurrent.futures import Executor
 from typing import Any
@@ -63,10 +65,10 @@ def nested_dissection(
         The result depends on the pattern, the options and the seed alone: not on `workers`
         or `executor`.
     workers : int, optional
-        The number of threads. By default, the cores that the process may use.
+        The number of threads. By default, the CPUs that the process may use.
     hybrid : bool, optional
-        Whether greedy elimination may replace dissection wherever it counts fewer flops. False
-        dissects down to the leaves. By default True, except under "paper".
+        Whether minimum degree or fill may replace dissection wherever that gives fewer flops.
+        False dissects down to the leaves. By default True, except under "paper".
     mode : {"ata", "aat"}, optional
         Order the columns of a rectangular A for AᵀA, or its rows for AAᵀ.
     last : array_like of int, optional
@@ -79,10 +81,10 @@ def nested_dissection(
     progress : True or callable, optional
         True shows a bar on a terminal. A ``callback(done, total)`` is called from this thread.
     factorizations : int, optional
-        In place of a preset: how many factorisations will use the ordering. It spends what they
-        pay back, judged from the pattern: from greedy elimination alone up to "strong".
+        In place of a preset: chooses the effort so that the ordering's time is recovered over
+        this many factorisations. It ranges from minimum degree alone up to "strong".
     balanced : bool
-        Aim at a short, even tree, for a solver on many cores, at the cost of some flops.
+        Aim at a short, even tree, for a solver on many CPUs, at the cost of some flops.
     stages : array_like of int or bool, optional
         One for each row. Rows of a lower stage come first, and `last` comes after all.
     previous : Dissection, optional
@@ -101,9 +103,30 @@ def nested_dissection(
     --------
     dissect : The same permutation, with its inverse and the separator tree.
 
+    Notes
+    -----
+    Indistinguishable rows are merged, and rows of low degree are eliminated first. The rest is
+    ordered by nested dissection [1]_. Each separator comes from a multilevel search, which solves
+    a bilinear program on every level [2]_, beside Fiduccia-Mattheyses moves and a maximum flow
+    [3]_. Leaves are ordered by approximate minimum fill or degree [4]_. Where there are several
+    candidates, exact flop counts decide.
+
+    The memory is linear in the entries of A. A later release may give a better permutation.
+
+    References
+    ----------
+    .. [1] A. George, "Nested dissection of a regular finite element mesh", SIAM J. Numer. Anal.
+       10(2), 1973.
+    .. [2] W. W. Hager, J. T. Hungerford and I. Safro, "A multilevel bilinear programming
+       algorithm for the vertex separator problem", arXiv:1410.4885, 2016.
+    .. [3] P. Sanders and C. Schulz, "Advanced multilevel node separator algorithms",
+       arXiv:1509.01190, 2016.
+    .. [4] P. R. Amestoy, T. A. Davis and I. S. Duff, "An approximate minimum degree ordering
+       algorithm", SIAM J. Matrix Anal. Appl. 17(4), 1996.
+
     Examples
     --------
-    An arrow matrix fills up completely, unless its long row comes last.
+    An arrow matrix fills up completely, unless its dense row comes last.
 
     >>> import numpy as np, blporder
     >>> A = np.eye(6)
@@ -147,6 +170,17 @@ def dissect(
     Dissection
         Its ``perm``, ``inverse``, ``tree``, ``method`` and ``reused``. It keeps a copy of the
         pattern, so that it can be the next call's `previous`.
+
+    Notes
+    -----
+    The tree's blocks are runs of columns, in postorder. L links a block only to itself and to its
+    ancestors, so a multifrontal solver can use it as an assembly tree. A subtree that was ordered
+    greedily is one block, unless `hybrid` is False.
+
+    References
+    ----------
+    .. [1] J. W. H. Liu, "The role of elimination trees in sparse factorization", SIAM J. Matrix
+       Anal. Appl. 11(1), 1990.
 
     Examples
     --------
@@ -208,7 +242,7 @@ def order_matrix(
 def _read_problem(A: Any, mode: str | None, weights: Any, last: Any, stages: Any) -> Problem:
     graph, n, in_dense_rows = ordering_graph(A, mode)
     sizes, late = check_block_sizes(weights, n).astype(np.int32), check_last(last, n)
-    sizes = np.pad(sizes, (0, len(graph.offsets) - 1 - n))  # A product's rows have none.
+    sizes = np.pad(sizes, (0, len(graph.offsets) - 1 - n))  # Clique vertices have size 0.
     if stages is not None:
         stages = check_stages(stages, n)
         if len(others := np.delete(stages, late)) and others.min() < others.max():

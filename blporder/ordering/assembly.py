@@ -1,5 +1,7 @@
 """Put the core's ordering and the vertices set aside together, as a permutation and its tree."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass
 from functools import partial
@@ -58,7 +60,7 @@ def full_order(merged: Merged, core: Core, ordering: Ordering) -> Ints:
 def assemble(merged: Merged, core: Core, ordering: Ordering) -> Task[tuple[NDArray[np.intp], Tree]]:
     """The matrix's rows in their order, and the tree of blocks."""
     order, early = full_order(merged, core, ordering), len(core.early)
-    # A first block waits for the early vertices that have no neighbour in the core.
+    # The first block starts empty. It takes the peeled vertices that have no ancestor in the core.
     widths = np.concatenate([[0], ordering.widths, [len(core.dense) + len(merged.late)]])
     depths = np.concatenate([[1], ordering.depths + 1, [0]], dtype=np.int32)
     etree = yield from _elimination_tree(merged.graph, order, early + np.cumsum(widths), depths)
@@ -86,7 +88,7 @@ def tree_over(stops: NDArray[np.intp], etree: Ints) -> Tree:
 
 @kernel
 def _link_blocks(blocks: Ints, count: int, etree: Ints) -> Ints:
-    """A subtree is a run of blocks, so each block adopts all from the earliest that it links to."""
+    """Each block's parent. A block becomes the ancestor of all from its earliest descendant on."""
     parents, roots, top = np.empty(count, np.int32), np.empty(count, np.int32), 0
     earliest = np.empty(count, np.int32)
     fill(earliest, count)
@@ -171,6 +173,6 @@ def _parents(depths: Ints, is_kept: Flags) -> Ints:
 
 @step
 def _join_parents(blocks: Ints, etree: Ints, early: int, free: int) -> None:
-    """Put each early column in its parent's block, whose links cover its own, or in the first."""
+    """Put each peeled column in the block of its parent in the elimination tree, or the first."""
     for j in range(early - 1, -1, -1):
         blocks[j] = blocks[etree[j]] if 0 <= etree[j] < free else 0

@@ -44,7 +44,7 @@ def order_greedily(region: Region, rule: Rule) -> Ordering:
 
 
 def cut_job(region: Region, domains: Components, rule: Rule) -> Callable[[], Ordering]:
-    """A job that orders the vertices outside the domains, after those. It keeps no region alive."""
+    """A job that orders the cut after the domains. It holds a condensed copy, not the region."""
     if len(domains.vertices) == len(region.offsets) - 1:
         return partial(
             Ordering, np.empty(0, np.int32), np.zeros(1, np.int32), ROOT_DEPTH, np.zeros(1)

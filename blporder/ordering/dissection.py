@@ -1,11 +1,13 @@
 """The nested dissection driver. Written for one thread, it is:
 
     dissect(region):
-        find a separator, or else order the region greedily
-        for each component that the separator leaves: dissect(component), unless it is a leaf
-        put the separator after them, and keep that or a cheaper alternative
+        if the region is a leaf, or has no separator:
+            return its greedy ordering, by approximate minimum fill
+        S = separate(region)
+        order = [dissect(C) for each component C of the region without S], and then S
+        return the cheapest of that order and its alternatives, by exact flop counts
 
-Here each function is a task for the scheduler, and what it yields runs side by side.
+Here each function is a task for the scheduler, and the jobs that it yields run side by side.
 
 Source: George (1973).
 """
@@ -23,15 +25,15 @@ from blporder._memory import release_freed
 from blporder._scheduler import Job, Sender, Task, run
 from blporder.ordering.alternatives import with_alternatives
 from blporder.ordering.blocks import Ordering, cut_job, join, order_greedily
-from blporder.ordering.cutting.separation import pose, release_rows
+from blporder.ordering.cutting.separation import resolve_cut_cliques, separator_problem
 from blporder.ordering.cutting.subtree import order_subtree
 from blporder.ordering.presets import Effort, Preset
 from blporder.ordering.region import Region, components, extract_all, parts_of, size_of
 from blporder.separator.best_of import best_separator
 from blporder.separator.partition import SEPARATOR
 
-# An executor gets whole subtrees up to this share of the core, and above that their searches,
-# except for the largest: nothing could run beside those.
+# An executor gets each subtree of up to the first share of the core. Of larger regions it gets the
+# separator search, up to the second share: beyond that there is no other work to do meanwhile.
 SENT_SUBTREE = 1 / 8
 SENT_SEARCH = 1 / 2
 
@@ -64,13 +66,16 @@ def separate(
     send = context.send if size_of(region) <= SENT_SEARCH * context.total else None
     labels, _ = yield [
         best_separator(
-            *pose(region, effort.balance, parent_size), effort.searches, seed, send=send
+            *separator_problem(region, effort.balance, parent_size),
+            effort.searches,
+            seed,
+            send=send,
         ),
-        partial(release_freed, len(region.sizes)),  # What its parent left.
+        partial(release_freed, len(region.sizes)),  # The memory that its parent has freed.
     ]
     if labels is None:
         return None
-    release_rows(region, labels)
+    resolve_cut_cliques(region, labels)
     return (labels == SEPARATOR).view(np.uint8)
 
 

@@ -1,4 +1,4 @@
-"""Tell the kinds of graph that the driver treats apart."""
+"""Recognise the kinds of graph that the driver treats differently: see docs/method.md."""
 
 import math
 
@@ -18,7 +18,7 @@ THIN_DEPTH = 2.0
 
 
 def long_rows(graph: Adjacency) -> Bytes | None:
-    """A flag for each row far longer than the others, or None. A network has no such gap."""
+    """A flag for each long row, or None. A network has none: its degrees rise without a gap."""
     lengths = np.diff(graph.offsets)
     present = np.flatnonzero(np.bincount(lengths))
     for shortest in present[1:][present[1:] >= LENGTH_GAP * np.maximum(present[:-1], 2)]:

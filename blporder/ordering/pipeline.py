@@ -1,4 +1,6 @@
-"""The whole ordering of a clean graph: reduce it, order the core, and assemble the result."""
+"""Order a checked graph: reduce it to its core, order the core, and assemble the result."""
+
+from __future__ import annotations
 
 import math
 from dataclasses import dataclass, field
@@ -14,7 +16,7 @@ from blporder.graph.graph import Graph
 from blporder.graph.renumbering import inverted
 from blporder.ordering.assembly import Tree, assemble, full_order
 from blporder.ordering.blocks import Ordering, has_children, order_greedily
-from blporder.ordering.greedy.elimination import DEGREE
+from blporder.ordering.greedy.elimination import MIN_DEGREE
 from blporder.ordering.greedy_check import Candidate, check_critical_path, check_flops
 from blporder.ordering.planning import Plan, choose_preset
 from blporder.ordering.presets import Preset
@@ -65,27 +67,27 @@ def order_graph(graph: Graph, sizes: Ints, late: Ints, plan: Plan) -> Job[Dissec
     [exact] = yield [partial(merge_twins, graph, sizes, late)]
     if _may_peel(exact, plan) and (chordal := chordal_core(exact)):
         core, region = chordal
-        assembled = yield from assemble(exact, core, order_greedily(region, DEGREE))
+        assembled = yield from assemble(exact, core, order_greedily(region, MIN_DEGREE))
         return Dissection(*assembled, "greedy")
     return _order_reduced(renumbered(exact), plan)
 
 
 def _order_reduced(exact: Merged, plan: Plan) -> Job[Dissection]:
-    """Go on from the graph of twins with the reductions that may add fill, and order the core."""
+    """Apply the reductions that may add fill, and order the core that they leave."""
     merged = merge_near_twins(exact) if _may_merge(exact, plan) else exact
     core, region = find_core(merged, _may_peel(exact, plan))
     preset, counted = yield from choose_preset(region, plan)
     task = order_core(region, preset, counted, plan)
-    has_met_greedy = bool(counted or (preset and preset.greedy_rules))
+    had_greedy_rival = bool(counted or (preset and preset.greedy_rules))
 
-    def finish() -> Task[Dissection]:  # A task of its own, which does not hold the region.
+    def finish() -> Task[Dissection]:  # A separate task, so that the region can be freed early.
         [ordering] = yield [task]
         release_freed(len(core.vertices))
         best = Candidate(merged, core, ordering)
         if plan.balanced and plan.hybrid:
             best = yield from check_critical_path(best, exact)
         elif _may_peel(exact, plan):
-            best = yield from check_flops(best, exact, has_met_greedy)
+            best = yield from check_flops(best, exact, had_greedy_rival)
         return (yield from _refine_and_assemble(best, preset, plan))
 
     return finish()
@@ -102,7 +104,7 @@ def _refine_and_assemble(best: Candidate, preset: Preset | None, plan: Plan) -> 
 
 
 def _may_merge(exact: Merged, plan: Plan) -> bool:
-    """The long rows of a product have size 0. They are no ordinary vertices, and rule it out."""
+    """Near twins are not merged in a graph with clique vertices, whose size is 0."""
     return plan.hybrid and bool(exact.sizes.all())
 
 

@@ -1,4 +1,7 @@
-"""Spend on an ordering what its factorisations pay back, judged from the pattern alone."""
+"""Choose the effort, so that the ordering's time is recovered over the factorisations to come.
+
+The choice rests on the pattern alone, and never on a clock.
+"""
 
 from dataclasses import replace
 from functools import partial
@@ -8,15 +11,15 @@ from blporder._progress import WorkDone
 from blporder._scheduler import Sender, Task
 from blporder.ordering.alternatives import greedy_candidate
 from blporder.ordering.blocks import Ordering, flops_of
-from blporder.ordering.greedy.elimination import DEGREE, MEAN_FILL
+from blporder.ordering.greedy.elimination import MIN_DEGREE, MIN_MEAN_FILL
 from blporder.ordering.kinds import SMALLEST_BULKY, is_bulky_mesh, mesh_depth
 from blporder.ordering.presets import PRESETS, Preset
 from blporder.ordering.region import Region, size_of
 from blporder.ordering.solver_time import rule_for_leaves
 
-# A preset pays from this many flops, over all factorisations, for each vertex and list entry.
+# A preset is chosen from this value of: factorisations × flops / (vertices + list entries).
 PAYS_FROM = {"strong": 3e6, "default": 1e5, "fast": 3e3}
-# A bulky mesh costs about this many cubes of the rows in a level of a breadth-first search.
+# On a bulky mesh, flops ≈ this × w³, where w is the mean width of a breadth-first level, in rows.
 FLOPS_PER_CUBE = 10
 # That guess may be so many times too high.
 GUESS_MARGIN = 5
@@ -37,7 +40,7 @@ class Plan(NamedTuple):
 def choose_preset(core: Region, plan: Plan) -> Task[tuple[Preset | None, list[Ordering]]]:
     """The preset as it suits this core, and any greedy orderings that were counted to choose it.
 
-    There is no preset where no dissection would pay.
+    The preset is None where the factorisations would not recover the time of any dissection.
     """
     n, preset = size_of(core), plan.preset
     depth = mesh_depth(core) if n >= SMALLEST_BULKY else 0
@@ -57,13 +60,13 @@ def choose_preset(core: Region, plan: Plan) -> Task[tuple[Preset | None, list[Or
 def _count_and_choose(
     core: Region, depth: int, factorizations: int
 ) -> Task[tuple[Preset | None, list[Ordering]]]:
-    """The preset that pays, by a guess at a thick mesh's flops, or else by greedy orderings."""
+    """Choose by an estimate of the flops on a bulky mesh, and else by counting greedy orderings."""
     guess = FLOPS_PER_CUBE * (int(core.sizes[: size_of(core)].sum()) / depth) ** 3 if depth else 0.0
     if _preset_that_pays(core, guess / GUESS_MARGIN, factorizations):
         return _preset_that_pays(core, guess, factorizations), []
     # Minimum degree is always among them, so a wrong guess at the kind cannot lose much to AMD.
     # On a mesh it has more flops than minimum fill, but wider supernodes, and factorises as fast.
-    rules = (DEGREE,) if depth else (MEAN_FILL, DEGREE)
+    rules = (MIN_DEGREE,) if depth else (MIN_MEAN_FILL, MIN_DEGREE)
     counted = yield [partial(greedy_candidate, core, rule) for rule in rules]
     preset = _preset_that_pays(core, min(map(flops_of, counted)), factorizations)
     if preset:

@@ -5,14 +5,14 @@ from dataclasses import dataclass, replace
 
 from blporder.ordering.cutting.separation import Balance
 from blporder.ordering.cutting.subtree import Recipe
-from blporder.ordering.greedy.elimination import DEGREE, LEAF_FILL, MEAN_FILL, Rule
+from blporder.ordering.greedy.elimination import LEAF_FILL, MIN_DEGREE, MIN_MEAN_FILL, Rule
 from blporder.ordering.refinement.annealing import Schedule
 from blporder.separator.presets import PAPER
 from blporder.separator.settings import MCA, Search
 
-# Uneven cuts along the halo cost the fewest flops in small regions.
+# In small regions, uneven cuts that keep close to the halo cost the fewest flops.
 UNEVEN = Balance(largest_shore=0.72, evenness=2, halo_evenness=3, halo_weight=2.0)
-SHRINKING = UNEVEN._replace(largest_part=0.9)  # The same in fewer levels.
+SHRINKING = UNEVEN._replace(largest_part=0.9)  # The same, with a shallower tree.
 # In a large one, even cuts cost no more in 2D and less in 3D, and shorten the critical path.
 EVEN = Balance(largest_shore=0.65, evenness=4, halo_evenness=4, halo_weight=1.3, largest_part=0.9)
 EVENEST = Balance(largest_shore=0.6, evenness=4, halo_evenness=4, halo_weight=0.45)
@@ -37,22 +37,25 @@ class Effort:
 
 @dataclass(frozen=True, kw_only=True)
 class Preset:
-    greedy_rules: tuple[Rule, ...] = (MEAN_FILL, DEGREE)  # The candidates for the whole core.
+    greedy_rules: tuple[Rule, ...] = (
+        MIN_MEAN_FILL,
+        MIN_DEGREE,
+    )  # The candidates for the whole core.
     efforts: tuple[Effort, ...]  # A region gets the first that it is large enough for.
-    # A region below all of those, or of this size at most, is a small subtree.
+    # A region too small for every effort, or of this size at most, is ordered by `order_subtree`.
     small_size: int = 3000
     small: Recipe
-    # The lowest levels of a core hold few of its flops. So below these shares of its vertices, a
-    # region gets the light search, or is a leaf. In a large core the first grows with its size.
+    # The lowest levels hold few of the flops. So a region under `light_share` of the core gets the
+    # light search, and one under `leaf_share` is a leaf. The first share grows in a large core.
     light_share: float = 0.0
     leaf_share: float = 1 / 2000
     hybrid: bool = True
-    largest_multisected: float = 150_000  # It keeps a region in memory while its parts are ordered.
+    largest_multisected: float = 150_000  # Multisection keeps the whole region in memory.
     refinement: Schedule | None = None  # Of the finished tree as a whole.
 
     def balanced(self) -> "Preset":
         """For a short, even tree: greedy elimination and multisection would make it tall."""
-        # Its regions shrink so fast that those of any effort can afford more searches.
+        # Even cuts make few large regions, so each of them can afford more searches.
         efforts = (
             Effort(
                 min_share=effort.min_share / 2,
@@ -104,7 +107,7 @@ STEADY = Search(
 CAREFUL = STEADY._replace(fine_sweeps=1, band=5, band_share=0.4, band_rounds=3)
 # The band's share makes it narrow in 3D, where a layer is costly, and leaves it wide in 2D.
 LARGE = STEADY._replace(passes=4, band=8, band_share=0.12, band_rounds=3)
-# One band, straight from the clusters' separator, takes the place of most vertex moves.
+# It solves one band around the clusters' separator, which leaves little for FM moves to do.
 LIGHT = STEADY._replace(
     cluster=16,
     fewest_clusters=20,
@@ -125,7 +128,7 @@ QUICK_LARGE = QUICK._replace(
 )
 QUICK_TOP = QUICK_LARGE._replace(fine_sweeps=1, band=4, band_share=0.3)
 
-OTHER_RULES = (DEGREE, LEAF_FILL, Rule(size_roots=4))
+OTHER_RULES = (MIN_DEGREE, LEAF_FILL, Rule(size_roots=4))
 SHUFFLED_RULES = tuple(Rule(size_roots=2 + seed % 3, seed=seed) for seed in range(1, 7))
 
 
@@ -166,24 +169,24 @@ PRESETS = {
         leaf_share=1 / 500,
     ),
     "strong": Preset(
-        greedy_rules=(MEAN_FILL, *OTHER_RULES, *SHUFFLED_RULES),
+        greedy_rules=(MIN_MEAN_FILL, *OTHER_RULES, *SHUFFLED_RULES),
         efforts=(
             Effort(
                 min_share=0.1,
                 searches=6 * (CAREFUL._replace(tries=2),),
-                greedy_rules=(MEAN_FILL, *OTHER_RULES),
+                greedy_rules=(MIN_MEAN_FILL, *OTHER_RULES),
                 multisection_depths=(2, 3, 5),
             ),
             Effort(
                 min_share=0.02,
                 searches=2 * (CAREFUL,),
-                greedy_rules=(MEAN_FILL,),
+                greedy_rules=(MIN_MEAN_FILL,),
                 multisection_depths=(2, 4),
             ),
             Effort(
                 min_share=0.0,
                 searches=(CAREFUL,),
-                greedy_rules=(MEAN_FILL,),
+                greedy_rules=(MIN_MEAN_FILL,),
                 multisection_depths=(3,),
             ),
         ),
@@ -194,7 +197,7 @@ PRESETS = {
     ),
     "paper": Preset(
         efforts=(Effort(min_share=0.05, searches=(PAPER,), balance=BY_SIZE_ALONE),),
-        small=Recipe(PAPER, PAPER, BY_SIZE_ALONE, 100, MEAN_FILL),
+        small=Recipe(PAPER, PAPER, BY_SIZE_ALONE, 100, MIN_MEAN_FILL),
         hybrid=False,
     ),
 }

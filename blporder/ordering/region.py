@@ -26,8 +26,8 @@ class Region(NamedTuple):
     offsets: Longs
     neighbors: Ints
     halo: Graph  # For each of the region's vertices, its neighbours in the halo.
-    # How many rows each vertex stands for, the halo's too. 0 marks a long row of a product: its
-    # neighbours are a clique, and it is never in a separator, nor so in a halo.
+    # How many rows each vertex stands for, the halo's too. Size 0 marks a *clique vertex*: its
+    # neighbours form a clique that was too large to store. It is never in a separator or a halo.
     sizes: Ints
 
 

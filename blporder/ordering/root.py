@@ -1,4 +1,4 @@
-"""Start the dissection of a core, which may have many components, or some very long rows."""
+"""Start the dissection of a core, which may have many components, or some long rows."""
 
 import math
 from functools import partial
@@ -48,7 +48,10 @@ def _dissect_components(core: Region, seed: int, context: Context) -> Job[Orderi
 
 
 def _with_and_without(core: Region, rows: Bytes, seed: int, context: Context) -> Task[Ordering]:
-    """Long rows may hide a mesh's separators, or belong in them. So try both ways."""
+    """Dissect with the long rows left in, and with them set aside as the first cut.
+
+    They can hide a mesh's separators by joining distant parts, or be cheap to cut around.
+    """
     left_in = _with_rows_left_in(core, rows, seed, context._replace(advance=ignore_work))
     orderings = yield [left_in, split(core, rows, seed, context)]
     return cheapest(core, *filter(None, orderings))

@@ -5,7 +5,7 @@ import numpy as np
 from blporder.graph.breadth_first import nearest_vertices
 from blporder.graph.graph import Graph
 from blporder.ordering.blocks import Ordering, flops_of, order_greedily
-from blporder.ordering.greedy.elimination import DEGREE, Rule
+from blporder.ordering.greedy.elimination import MIN_DEGREE, Rule
 from blporder.ordering.region import Region, extract, size_of
 from blporder.symbolic.supernodes import relaxed_supernodes
 
@@ -16,14 +16,14 @@ FLOPS_PER_UPDATE_ENTRY = 20
 CLOSE = 1.01
 # The rule for the leaves is tried on so many vertices, if the core has many times more.
 SAMPLE, SMALLEST_SAMPLED = 1000, 10_000
-# Minimum degree gives about 1% more flops, so it must bring a sample's time below this share.
+# Minimum degree costs about 1% more flops. It is chosen if it cuts a sample's time to this share.
 WORTH_DEGREE = 0.75
 
 
 def solver_time(region: Region, ordering: Ordering) -> float:
     """An estimate, in flops. The overhead is counted as if the region had no halo."""
     graph, sizes = Graph(region.offsets, region.neighbors), region.sizes[: size_of(region)]
-    if not sizes.all():  # The supernodes of a product's long rows cannot be counted on its graph.
+    if not sizes.all():  # Supernodes cannot be counted on a graph with clique vertices.
         return flops_of(ordering)
     number, update_entries = relaxed_supernodes(graph, ordering.order, sizes)
     overhead = FLOPS_PER_SUPERNODE * number + FLOPS_PER_UPDATE_ENTRY * update_entries
@@ -45,5 +45,7 @@ def rule_for_leaves(core: Region, usual: Rule) -> Rule:
     if not core.sizes[vertices].all():
         return usual
     sample = extract(core, vertices, np.full(len(core.sizes), -1, np.int32))
-    as_usual, by_degree = (solver_time(sample, order_greedily(sample, r)) for r in (usual, DEGREE))
-    return DEGREE if by_degree < WORTH_DEGREE * as_usual else usual
+    as_usual, by_degree = (
+        solver_time(sample, order_greedily(sample, r)) for r in (usual, MIN_DEGREE)
+    )
+    return MIN_DEGREE if by_degree < WORTH_DEGREE * as_usual else usual

@@ -2,7 +2,7 @@
 
 Whatever their order, the earlier stages leave the same *elements*: a clique on the later neighbours
 of each of their components. So each stage is a problem of its own, with those elements in its graph
-and its later neighbours last. As in AᵀA, a large clique is never formed, but is one more vertex.
+and its later neighbours last. A large clique is never formed: a clique vertex stands for it.
 """
 
 import math
@@ -23,7 +23,7 @@ from blporder.graph.convert import adjacency, as_graph
 from blporder.graph.product import ROOM_PER_ENTRY, form_what_fits, with_clique_vertices
 from blporder.ordering.assembly import tree_over
 from blporder.ordering.columns import count
-from blporder.ordering.greedy.elimination import DEGREE, MEAN_FILL, Rule, eliminate
+from blporder.ordering.greedy.elimination import MIN_DEGREE, MIN_MEAN_FILL, Rule, eliminate
 from blporder.ordering.pipeline import Dissection, order_graph
 from blporder.ordering.planning import Plan
 from blporder.ordering.problem import Problem
@@ -57,7 +57,7 @@ def _order_in_stages(problem: Problem, plan: Plan) -> Task[Dissection]:
     widths = np.unique(ranks[rows[:free]], return_counts=True)[1]
     jobs: list[object] = [_order_by_batches(problem, rows, ranks[rows[:free]], plan)]
     if plan.hybrid and not plan.balanced and len(widths) <= MOST_STAGES_CHECKED:
-        jobs.append(partial(_order_greedily, problem, rows[:free], widths, DEGREE))
+        jobs.append(partial(_order_greedily, problem, rows[:free], widths, MIN_DEGREE))
     (order, stops, method), etree = yield from _cheapest(problem, (yield jobs))
     perm = np.append(order, problem.late).astype(np.intp)
     tree = tree_over(np.append(stops, len(perm)) if free < len(perm) else stops, etree)
@@ -126,7 +126,9 @@ def _order_batch(batch: Problem, stage_widths: NDArray[np.intp], plan: Plan) -> 
     if len(stage_widths) == 1:
         [found] = yield [order_afresh(batch, plan._replace(done=WorkDone()))]
         return Staged(found.perm[: len(rows)], found.tree.stop, found.method)
-    jobs = [partial(_order_greedily, batch, rows, stage_widths, r) for r in (MEAN_FILL, DEGREE)]
+    jobs = [
+        partial(_order_greedily, batch, rows, stage_widths, r) for r in (MIN_MEAN_FILL, MIN_DEGREE)
+    ]
     return (yield from _cheapest(batch, (yield jobs)))[0]
 
 

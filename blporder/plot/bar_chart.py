@@ -1,5 +1,7 @@
 """Bars of nnz(L) and flops for one comparison."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import numpy as np

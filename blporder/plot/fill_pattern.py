@@ -1,5 +1,7 @@
 """A matrix and its factor under several orderings."""
 
+from __future__ import annotations
+
 import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any

@@ -1,5 +1,7 @@
 """The top levels of a separator tree, as the pictures of the tree and of the mesh need them."""
 
+from __future__ import annotations
+
 from typing import Any, NamedTuple
 
 import matplotlib

@@ -1,5 +1,7 @@
 """The separators of a dissection, on a mesh."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import numpy as np

@@ -1,5 +1,7 @@
 """The performance profile of many comparisons."""
 
+from __future__ import annotations
+
 import itertools
 from collections.abc import Iterable
 

@@ -1,5 +1,7 @@
 """The separator tree."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import numpy as np

@@ -1,5 +1,7 @@
 """The public functions that find and refine vertex separators."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -77,7 +79,7 @@ def vertex_separator(
     seed : int
         The result depends on the pattern, the options and the seed alone.
     workers : int, optional
-        The number of threads. By default, the cores that the process may use.
+        The number of threads. By default, the CPUs that the process may use.
     costs : array_like, optional
         What each vertex costs in the separator, at least 0. By default 1.
     weights : array_like, optional
@@ -102,6 +104,21 @@ def vertex_separator(
     ------
     NoSeparatorError
         If none was found within the bounds.
+
+    Notes
+    -----
+    The graph is coarsened by matching. On each level, from the coarsest, the separator is improved
+    by mountain climbing on the bilinear program of [1]_. All presets but "paper" also use
+    Fiduccia-Mattheyses moves, and a maximum flow near the separator [2]_.
+
+    The problem is NP-hard, so the result need not be the cheapest separator.
+
+    References
+    ----------
+    .. [1] W. W. Hager, J. T. Hungerford and I. Safro, "A multilevel bilinear programming
+       algorithm for the vertex separator problem", arXiv:1410.4885, 2016.
+    .. [2] P. Sanders and C. Schulz, "Advanced multilevel node separator algorithms",
+       arXiv:1509.01190, 2016.
 
     Examples
     --------

@@ -17,7 +17,7 @@ from blporder.separator.multilevel import FROM_SCRATCH, Found, find_separator, l
 from blporder.separator.partition import Goal, WeightedGraph
 from blporder.separator.settings import Search
 
-# A smaller graph is searched in less time than its jobs would lose.
+# On a smaller graph, the overhead of the jobs would exceed their gain.
 SMALLEST_DIVIDED = 50_000
 # Clusters grow within pieces of about this many consecutive vertices.
 PIECE = 50_000

@@ -31,7 +31,7 @@ class Goal(NamedTuple):
 
     lower: tuple[float, float]
     upper: tuple[float, float]
-    # The cost is divided this many times by √(4|A||B|) / (|A| + |B|), which is 1 for even shores.
+    # score = cost / balance ** evenness, where balance = 2√(|A||B|) / (|A| + |B|) is at most 1.
     evenness: int
 
 

@@ -32,7 +32,7 @@ class Search(NamedTuple):
     hub_starts: int = 0
 
     # Refiners for every level
-    patience: int = 0  # Fruitless Fiduccia-Mattheyses moves in a pass; 0 for no passes.
+    patience: int = 0  # A Fiduccia-Mattheyses pass ends after so many moves with no gain. 0: none.
     patience_per_member: float = 3.0  # A small separator gets at most so many for each vertex.
     passes: int = 20  # The most passes on a level.
     overshoot: float = math.inf  # A pass ends where the cost has risen by this factor.
@@ -46,6 +46,6 @@ class Search(NamedTuple):
         False  # Solve a band before the other refiners, which then have little to do.
     )
     band_rounds: int = 0  # The most bands that are solved after them.
-    # The band's costs count as equal, which is faster, up to this variance over their squared mean.
+    # If variance / mean² of the band's costs is at most this, they count as equal, which is faster.
     cost_spread: float = 0.0
     v_cycles: int = 0

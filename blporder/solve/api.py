@@ -1,5 +1,7 @@
 """The public function that factorises a matrix."""
 
+from __future__ import annotations
+
 from typing import Any
 
 from numpy.typing import ArrayLike
@@ -27,8 +29,8 @@ def factorize(
     A : sparse matrix or array_like
         Square, and real or complex.
     perm : array_like of int, optional
-        The ordering to use. By default `nested_dissection` makes one, for "lu" with the
-        pivots in view.
+        The ordering to use. By default `nested_dissection` makes one. For "lu" the pivots are
+        chosen first, and the ordering respects them.
     kind : {"cholesky", "lu"}
         "cholesky" is for a symmetric or Hermitian positive definite matrix. "lu" is SuperLU,
         for KKT and other indefinite or unsymmetric systems. Each of its solutions has a backward
@@ -56,6 +58,18 @@ def factorize(
     -----
     scipy.linalg.LinAlgWarning
         If A has values of less than double precision, and is singular to theirs.
+
+    Notes
+    -----
+    The pattern is ordered and analysed once. ``refactorize`` repeats only the numerical part.
+
+    "lu" scales the matrix, and plans its pivots on the diagonal, in pairs [1]_, or by a matching.
+    It falls back to partial pivoting where the backward error shows that it must.
+
+    References
+    ----------
+    .. [1] I. S. Duff and S. Pralet, "Strategies for scaling and pivoting for sparse symmetric
+       indefinite problems", SIAM J. Matrix Anal. Appl. 27(2), 2005.
 
     Examples
     --------

@@ -1,5 +1,7 @@
 """A factorised matrix that solves in the caller's own numbering."""
 
+from __future__ import annotations
+
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -16,8 +18,8 @@ from blporder._forks import ProcessLock
 from blporder._memory import SMALLEST_TRIMMED_FOR_A_FACTOR, release_freed
 from blporder._options import check_switch
 from blporder.graph.checks import check_permutation
-from blporder.graph.convert import as_graph
-from blporder.graph.other_libraries import from_other_library
+from blporder.graph.convert import graph_of
+from blporder.graph.pattern import compressed_lists
 from blporder.ordering.api import order_matrix
 from blporder.solve.cholesky import Cholesky
 from blporder.solve.errors import FactorizationError
@@ -52,10 +54,10 @@ class Factorization:
         options: Any,
         check_singular: bool = True,
     ) -> None:
-        values = read_values(A := from_other_library(A))
+        values = read_values(A)
         self._lock = ProcessLock()
         self.shape: tuple[int, int] = values.matrix.shape
-        self._solver = _new_solver(A, self.shape[0], perm, kind, triangle, options, check_singular)
+        self._solver = _new_solver(values.matrix, perm, kind, triangle, options, check_singular)
         self.backend: str = self._solver.backend
         self._factorize(values, stacklevel=4)
 
@@ -200,21 +202,23 @@ class Factorization:
 
 
 def _new_solver(
-    A: Any, n: int, perm: Any, kind: str, half: str | None, options: Any, check_singular: bool
+    A: Any, perm: Any, kind: str, half: str | None, options: Any, check_singular: bool
 ) -> Any:
+    n, graph = A.shape[0], graph_of(compressed_lists(A))
     if options.get("preset") is None and options.get("factorizations") is None:
         options = options | {"factorizations": 1}
     is_postorder = False
     # LU orders for its pivots, unless an option speaks of the caller's own indices.
     by_index = {name: options.get(name) for name in OPTIONS_BY_INDEX}
     if perm is None and (kind == "cholesky" or any(v is not None for v in by_index.values())):
-        dissection = order_matrix(A, keeps_pattern=False, **options)
+        pattern = graph if by_index["mode"] is None else A
+        dissection = order_matrix(pattern, keeps_pattern=False, **options)
         # Blocks keep a multisection's columns together, which would split its supernodes.
         perm, is_postorder = dissection.perm, len(dissection.tree.parent) == 1
         del dissection  # With previous=, it holds a copy of the pattern.
         release_freed(n, SMALLEST_TRIMMED_FOR_A_FACTOR)
     if kind == "cholesky":
-        return Cholesky(as_graph(A), check_permutation(perm, n), is_postorder, half, check_singular)
+        return Cholesky(graph, check_permutation(perm, n), is_postorder, half, check_singular)
     given = None if perm is None else check_permutation(perm, n)
     rest = {name: value for name, value in options.items() if name not in by_index}
-    return LU(as_graph(A), given, rest, half, check_singular)
+    return LU(graph, given, rest, half, check_singular)

@@ -17,7 +17,7 @@ def variables(
 ) -> dict[str, str]:
     """Those to set, beside the present ones."""
     options = {"preset": preset, "balanced": balanced, "seed": seed, "workers": workers}
-    places = {"cores": sorted(os.sched_getaffinity(0)), "folders": _package_folders()}
+    places = {"cpus": sorted(os.sched_getaffinity(0)), "folders": _package_folders()}
     return _preloading(find_library()) | {
         "BLPORDER_PYTHON": sys.executable,
         "BLPORDER_HELPER": str(Path(__file__).resolve().with_name("helper.py")),

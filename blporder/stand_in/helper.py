@@ -49,7 +49,7 @@ def main() -> None:
     try:
         threading.Thread(target=_end_with, args=[host], daemon=True).start()
         _find_packages(options.pop("folders"))
-        _use_cores(options.pop("cores"), options["workers"])
+        _use_cpus(options.pop("cpus"), options["workers"])
         logging.getLogger("blporder").addHandler(_Notices(host))
         while _wait_for(host, select.POLLIN, IDLE_SECONDS):
             _serve(host, options)
@@ -118,11 +118,11 @@ def _find_packages(folders: list[str]) -> None:
     sys.path += [folder for folder in folders if folder not in sys.path]
 
 
-def _use_cores(cores: list[int], workers: int | None) -> None:
-    """OpenMP or MPI may have bound the calling thread to one of the cores that `run` had."""
-    is_enough = workers is None or workers <= len(cores)
+def _use_cpus(cpus: list[int], workers: int | None) -> None:
+    """OpenMP or MPI may have bound the calling thread to one of the CPUs that `run` had."""
+    is_enough = workers is None or workers <= len(cpus)
     with contextlib.suppress(OSError):  # They may be another machine's.
-        os.sched_setaffinity(0, cores if is_enough else range(os.cpu_count() or 1))
+        os.sched_setaffinity(0, cpus if is_enough else range(os.cpu_count() or 1))
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""The costliest path up the elimination tree, which no number of cores can shorten."""
+"""The costliest path up the elimination tree, which no number of CPUs can shorten."""
 
 import numpy as np
 

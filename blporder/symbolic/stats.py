@@ -1,5 +1,7 @@
 """What a Cholesky factorisation would cost under a given ordering."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -40,7 +42,7 @@ class FillStats:
     largest_column : int
         The entries in the longest column of L.
     critical_flops : int
-        The flops on the costliest path up that tree, which bound a solver on many cores.
+        The flops on the costliest path up that tree, which bound a solver on many CPUs.
     """
 
     n: int
@@ -61,8 +63,6 @@ def fill_stats(
 ) -> FillStats:
     """Count the Cholesky factor of ``A[perm][:, perm]`` exactly, without forming it.
 
-    The time is nearly linear in the entries of A, however large the factor is.
-
     Parameters
     ----------
     A : sparse matrix, array_like, (xadj, adjncy) or NetworkX graph
@@ -81,6 +81,16 @@ def fill_stats(
     FillStats
         With ``n``, ``nnz``, ``flops``, ``fill_ratio``, ``height``, ``largest_column`` and
         ``critical_flops``.
+
+    Notes
+    -----
+    The column counts come from the elimination tree [1]_. The time is nearly linear in the entries
+    of A, however large the factor is. Numerical cancellation is ignored.
+
+    References
+    ----------
+    .. [1] J. R. Gilbert, E. G. Ng and B. W. Peyton, "An efficient algorithm to compute row and
+       column counts for sparse Cholesky factorization", SIAM J. Matrix Anal. Appl. 15(4), 1994.
 
     Examples
     --------

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
+from blporder._resources import usable_cpus
 from blporder.graph import checks
-from blporder._resources import usable_cores
 
 ARRAY_CHECKS = [
     (checks.check_permutation, [2, 0, 1], np.int32),
@@ -80,7 +80,7 @@ def test_defaults():
     assert checks.check_last(None, 2).tolist() == []
     for check in (checks.check_block_sizes, checks.check_costs, checks.check_vertex_weights):
         assert check(None, 2).tolist() == [1, 1]
-    assert checks.check_workers(None) == usable_cores()
+    assert checks.check_workers(None) == usable_cpus()
 
 
 @pytest.mark.parametrize(("check", "least"), [(checks.check_seed, 0), (checks.check_workers, 1)])

@@ -32,7 +32,7 @@ SAVE_FLOPS = {
     "no peeling": ("KKT", 1.02),
     "no trial of long rows": ("long rows", 1.01),
     "no halo in the balance": ("small mesh", 1.03),
-    "halo after thin slices too": ("small mesh", 1.01),
+    "halo after slices too": ("small mesh", 1.01),
     "no multisection": ("block", 1.1),
     "no greedy candidate": ("bar", 1.5),
     "no band": ("small mesh", 1.02),

@@ -12,7 +12,7 @@ from blporder import dissect, fill_stats, gallery, nested_dissection
 from blporder.graph.convert import as_graph
 from blporder.ordering import planning
 from blporder.ordering.blocks import order_greedily
-from blporder.ordering.greedy.elimination import DEGREE, LEAF_FILL, MEAN_FILL
+from blporder.ordering.greedy.elimination import LEAF_FILL, MIN_DEGREE, MIN_MEAN_FILL
 from blporder.ordering.region import whole_region
 from blporder.ordering.solver_time import cheapest, rule_for_leaves
 
@@ -35,7 +35,7 @@ def amd_flops(A):
     return blporder.compare(A, ["amd"])["amd"].flops
 
 
-@pytest.mark.parametrize("rule", [DEGREE, MEAN_FILL], ids=["degree", "fill"])
+@pytest.mark.parametrize("rule", [MIN_DEGREE, MIN_MEAN_FILL], ids=["degree", "fill"])
 @pytest.mark.parametrize("shape", [(300, 15_000, 30), (200, 20_000, 8)], ids=str)
 def test_postponing_the_updates_of_hubs_costs_no_flops_once_they_are_the_pivots(shape, rule):
     region = region_of(ring_of_hubs(*shape))
@@ -67,7 +67,7 @@ def test_the_counts_catch_a_graph_that_was_wrongly_taken_for_a_bulky_mesh(A, pre
 
 def test_equal_flops_go_to_the_ordering_with_fewer_supernodes_and_unequal_ones_do_not():
     region = region_of(gallery.laplacian(1023))
-    along = order_greedily(region, DEGREE)._replace(order=np.arange(1023, dtype=np.int32))
+    along = order_greedily(region, MIN_DEGREE)._replace(order=np.arange(1023, dtype=np.int32))
     levels = np.argsort([(v + 1) & -(v + 1) for v in range(1023)], kind="stable")
     halving = along._replace(order=levels.astype(np.int32))
     assert cheapest(region, halving, along) is along is cheapest(region, along, halving)
@@ -77,5 +77,5 @@ def test_equal_flops_go_to_the_ordering_with_fewer_supernodes_and_unequal_ones_d
 def test_leaves_go_by_degree_only_where_that_leaves_far_fewer_supernodes():
     stencil = gallery.laplacian(80, 80)
     control = sp.block_array([[None, stencil], [stencil, None]])
-    assert rule_for_leaves(region_of(control), LEAF_FILL) == DEGREE
+    assert rule_for_leaves(region_of(control), LEAF_FILL) == MIN_DEGREE
     assert rule_for_leaves(region_of(gallery.fem_mesh(12_000).matrix), LEAF_FILL) == LEAF_FILL

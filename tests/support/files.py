@@ -6,9 +6,10 @@ import io
 import lzma
 import tarfile
 import zipfile
+from importlib.util import find_spec
 
-import h5py
 import numpy as np
+import pytest
 import scipy.io
 import scipy.sparse as sp
 
@@ -100,7 +101,7 @@ def mat(variables, compressed=True):
 
 
 def mat_7_3(variables):
-    stream = io.BytesIO()
+    h5py, stream = pytest.importorskip("h5py"), io.BytesIO()
     with h5py.File(stream, "w", userblock_size=512) as file:
         for name, A in variables.items():
             A, group = sp.csc_array(A), file.create_group(name)
@@ -157,7 +158,7 @@ def all_samples():
         **{f"{f}.npz": npz(A, f, f == "csr") for f in ("csr", "csc", "coo", "bsr", "dia")},
         "a.mat": mat({"Problem": {"name": "a", "A": A, "b": np.ones(4)}}),
         "plain.mat": mat({"Problem": {"A": A * 1j, "Zeros": A}, "x": VALUES}, compressed=False),
-        "7.3.mat": mat_7_3({"A": A}),
+        **({"7.3.mat": mat_7_3({"A": A})} if find_spec("h5py") else {}),
         "petsc.bin": petsc(VALUES, vectors=1),
         "a.tar": tar({"a/a_b.mtx": text, "a/a.mtx": text})[:3072],
         "a.zip": zipped({"a.mtx": text}),

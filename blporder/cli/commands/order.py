@@ -41,7 +41,7 @@ from blporder.cli.inputs import Input, Reading, check_paths
     "--factorizations",
     type=click.IntRange(min=1),
     metavar="K",
-    help="In place of --preset: spend what K factorisations pay back.",
+    help="In place of --preset: choose the effort for K factorisations.",
 )
 @options.balanced
 @click.option("--no-hybrid", is_flag=True, help="Dissect only; never choose a greedy ordering.")

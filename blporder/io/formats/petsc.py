@@ -4,7 +4,7 @@ import numpy as np
 
 from blporder._errors import FormatError
 from blporder.io.input.limits import check_size
-from blporder.io.input.source import BLOCK, Source
+from blporder.io.input.source import Source, read_up_to
 from blporder.io.input.text import BYTES_PER_NUMBER, FREE_BYTES
 from blporder.io.matrix_file import MatrixFile, from_columns, from_dense, from_entries
 
@@ -23,7 +23,7 @@ def read_petsc(source: Source) -> MatrixFile:
         raise FormatError("it does not begin with a PETSc matrix")
 
     def integers(count: int) -> np.ndarray:
-        if len(data := _read(source, count * width)) < count * width:
+        if len(data := read_up_to(source.stream, count * width)) < count * width:
             raise FormatError("the PETSc file is cut short")
         return np.frombuffer(data, f">i{width}").astype(np.int64)
 
@@ -40,17 +40,9 @@ def read_petsc(source: Source) -> MatrixFile:
     return MatrixFile(from_entries((rows, columns), turned.col, turned.row, turned.data), "petsc")
 
 
-def _read(source: Source, count: int) -> bytearray:
-    """Up to so many bytes, of which no more are allocated than there are."""
-    data = bytearray()
-    while len(data) < count and (block := source.stream.read(min(BLOCK, count - len(data)))):
-        data += block
-    return data
-
-
 def _values(source: Source, count: int, width: int, rows: int) -> np.ndarray:
     """The header has no type of value. The right one ends at the end, or at the next object."""
-    data = _read(source, 16 * count + width)
+    data = read_up_to(source.stream, 16 * count + width)
     for code in ">f8", ">c16", ">f4":
         end = count * np.dtype(code).itemsize
         follower = int.from_bytes(data[end : end + width])
@@ -58,7 +50,7 @@ def _values(source: Source, count: int, width: int, rows: int) -> np.ndarray:
             if follower == MATRIX:
                 source.warn("it holds more than one matrix, and only the first is read")
             if source.is_compressed:  # On to its checksum, if only some vectors come before that.
-                _read(source, FREE_BYTES + BYTES_PER_NUMBER * rows)
+                read_up_to(source.stream, FREE_BYTES + BYTES_PER_NUMBER * rows)
             with np.errstate(invalid="ignore"):
                 return np.frombuffer(data, code, count).astype(complex if "c" in code else float)
     raise FormatError("the PETSc file is cut short or damaged: no type of value fits its length")

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from blporder._errors import FormatError
 from blporder.io.input.limits import check_memory
-from blporder.io.input.source import BLOCK
+from blporder.io.input.source import read_up_to
 
 MAGIC = b"\x93NUMPY"
 MAX_HEADER = 1 << 14
@@ -24,10 +24,8 @@ def read_npy(stream: IO[bytes], size: int | None) -> NDArray[Any]:
     if size is not None and needed > size:
         raise FormatError(f"an array's header promises more than its {size:,} bytes hold")
     check_memory(2 * needed, f"an array of shape {shape}")
-    data = bytearray(head.read())
     # One byte more than is needed reaches the end, where a compressed stream has its checksum.
-    while len(data) <= needed and (block := stream.read(min(BLOCK, needed + 1 - len(data)))):
-        data += block
+    data = read_up_to(stream, needed + 1, head.read())
     if len(data) != needed:
         raise FormatError("an array's length is not the one that its header promises")
     array = np.frombuffer(data, dtype).reshape(shape, order="F" if is_fortran else "C")

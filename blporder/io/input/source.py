@@ -10,7 +10,7 @@ import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from typing import BinaryIO
+from typing import IO, BinaryIO
 
 from blporder._errors import FormatError
 from blporder.io.compression import decompressor, plain_suffix
@@ -72,6 +72,14 @@ def open_source(path: PathLike) -> Iterator[Source]:
         with open(name, "rb") as stream, _naming_errors(name):
             is_regular = stat.S_ISREG(os.fstat(stream.fileno()).st_mode)
             yield _source(name, stream if is_regular else _in_memory(stream))
+
+
+def read_up_to(stream: IO[bytes], count: int, begun: bytes = b"") -> bytearray:
+    """So many bytes in all, or fewer at the end. A false count in a header allocates nothing."""
+    data = bytearray(begun)
+    while len(data) < count and (block := stream.read(min(BLOCK, count - len(data)))):
+        data += block
+    return data
 
 
 def _source(name: str, stream: BinaryIO) -> Source:

@@ -1,4 +1,4 @@
-"""Pose a region's separator problem for the fill that it causes, and not for its size alone."""
+"""Set up a region's separator problem, so that a good separator is one that causes little fill."""
 
 from typing import NamedTuple
 
@@ -17,13 +17,15 @@ class Balance(NamedTuple):
     evenness: int  # As in Goal.
     halo_evenness: int  # The same, where the halo has weight.
     halo_weight: float  # As a multiple of the region's own.
-    # A region with more than this share of its parent's vertices is cut without regard to the halo.
-    # Otherwise thin slices along the halo could go on for ever, as down a long bar.
+    # If a part keeps more than this share of its parent's vertices, its next cut ignores the halo's
+    # weight. Otherwise a long bar would be cut one slice at a time, and the tree would be a chain.
     largest_part: float = 0.98
 
 
 @kernel
-def pose(region: Region, balance: Balance, parent_size: float) -> tuple[WeightedGraph, Goal]:
+def separator_problem(
+    region: Region, balance: Balance, parent_size: float
+) -> tuple[WeightedGraph, Goal]:
     """The graph and the goal for a region's separator."""
     n = vertex_count(region)
     costs, weights = np.empty(n, np.float64), np.empty(n, np.float64)
@@ -42,32 +44,35 @@ def pose(region: Region, balance: Balance, parent_size: float) -> tuple[Weighted
 
 
 @inline
-def _cost_to_cut(region: Region, row: int) -> float:
-    """A long row of a product is cut by taking its columns on one side, which are at most all."""
-    columns = 1.0
-    for v in adjacent(region, row):
-        columns += region.sizes[v]
-    return columns
+def _cost_to_cut(region: Region, clique: int) -> float:
+    """An upper bound on what a clique vertex in the separator costs: all of its members."""
+    members = 1.0
+    for v in adjacent(region, clique):
+        members += region.sizes[v]
+    return members
 
 
 @step
-def release_rows(region: Region, labels: Bytes) -> None:
-    """Put each long row that was cut on the side with more of its columns, and cut the others."""
-    for row in range(len(labels)):
-        if labels[row] == SEPARATOR and region.sizes[row] == 0:
+def resolve_cut_cliques(region: Region, labels: Bytes) -> None:
+    """Move each clique vertex from the separator to the shore that has more of its members.
+
+    Its members on the other shore join the separator.
+    """
+    for clique in range(len(labels)):
+        if labels[clique] == SEPARATOR and region.sizes[clique] == 0:
             lead = 0
-            for v in adjacent(region, row):
+            for v in adjacent(region, clique):
                 lead += region.sizes[v] * (int(labels[v] == 1) - int(labels[v] == 0))
-            labels[row] = lead > 0
-            for v in adjacent(region, row):
-                labels[v] = labels[v] if labels[v] == labels[row] else SEPARATOR
+            labels[clique] = lead > 0
+            for v in adjacent(region, clique):
+                labels[v] = labels[v] if labels[v] == labels[clique] else SEPARATOR
 
 
 @step
 def _pass_on_halo(region: Region, halo_total: float, shares: Floats, weights: Floats) -> None:
     """Give the halo's weight to the vertices that it touches.
 
-    A shore is costly for the halo that it inherits, as much as for its size.
+    The halo's rows appear in a shore's columns of L, so they add to its flops as its own rows do.
     """
     n, halo_rows = len(weights), 0.0
     fill(shares, 0.0)

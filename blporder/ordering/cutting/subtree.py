@@ -7,7 +7,7 @@ import numpy as np
 from blporder._kernel import Bytes, Floats, Ints, fill, kernel, trimmed
 from blporder._kernel.random import below, new_rng
 from blporder.graph.graph import vertex_count
-from blporder.ordering.cutting.separation import Balance, pose, release_rows
+from blporder.ordering.cutting.separation import Balance, resolve_cut_cliques, separator_problem
 from blporder.ordering.greedy.elimination import Rule, eliminate
 from blporder.ordering.region import Region, extract
 from blporder.separator.multilevel import find_separator
@@ -46,18 +46,18 @@ def order_subtree(
     fill(local, -1)
     for v in range(n):
         order[v] = v
-    # The tree is met from the top down, so all three arrays fill from their ends.
+    # The tree is visited from the top down, so the order and the blocks are written backwards.
     stack, block, column = [Pending(root, trimmed(order, n), 0, parent_size)], 2 * n, n
     while len(stack):
         region, vertices, depth, parent_size = stack.pop()
         members = vertices
         if len(vertices) > recipe.leaf_size:
-            graph, goal = pose(region, recipe.balance, parent_size)
+            graph, goal = separator_problem(region, recipe.balance, parent_size)
             no_start = np.empty(0, np.uint8)
             search = recipe.light_search if len(vertices) < recipe.light_below else recipe.search
             labels, score = find_separator(graph, goal, search, below(rng, 1 << 31), no_start)
             if score < INFEASIBLE:
-                release_rows(region, labels)
+                resolve_cut_cliques(region, labels)
                 for shore in range(2):
                     part = _labelled(labels, shore)
                     child = extract(region, part, local) if len(part) > recipe.leaf_size else region

@@ -1,4 +1,7 @@
-"""Shrink each domain of a region to one vertex, so that the rest can be ordered on its own."""
+"""Shrink each domain to one vertex, so that the cut around the domains can be ordered alone.
+
+A *domain* is a component that is left when a separator, or a multisection, is removed.
+"""
 
 import numpy as np
 

@@ -1,7 +1,7 @@
-"""Greedy elimination: always take the variable that looks cheapest.
+"""Greedy elimination: approximate minimum degree (AMD), or approximate minimum fill (AMF).
 
-The vertices come in stages, and a stage is finished before the next begins. So one pass can order
-all leaves and separators of a subtree, and count the flops of each.
+The vertices come in stages, as in constrained AMD, and a stage is finished before the next begins.
+So one pass can order all leaves and separators of a subtree, and count the flops of each.
 
 Source: Rothberg and Eisenstat (1998), for approximate fill.
 """
@@ -16,7 +16,7 @@ from blporder._kernel.primitives import float_bits
 from blporder.ordering.greedy.pivoting import (
     form_element,
     measure_outside,
-    merge_alike,
+    merge_supervariables,
     update_variables,
 )
 from blporder.ordering.greedy.postponing import bring_up_to_date
@@ -29,17 +29,17 @@ UNUSED_BITS = 46
 
 
 class Rule(NamedTuple):
-    """How a variable is scored."""
+    """How a supervariable is scored. The one with the lowest score is the next pivot."""
 
     by_fill: bool = True  # By the fill that it would cause, or else by its degree.
-    size_roots: int = 3  # The fill is divided this many times by the fourth root of the size.
+    size_roots: int = 3  # score = fill / size ** (size_roots / 4), for a size in rows.
     seed: int = 0  # Unless 0, it shuffles the vertices, which changes how ties fall.
-    postpones: bool = True  # Whether long lists may wait for their update.
+    postpones: bool = True  # Whether the update of long lists is put off: see postponing.py.
 
 
-DEGREE = Rule(by_fill=False)
-MEAN_FILL = Rule(by_fill=True, size_roots=3)
-LEAF_FILL = Rule(by_fill=True, size_roots=2)
+MIN_DEGREE = Rule(by_fill=False)
+MIN_MEAN_FILL = Rule(by_fill=True, size_roots=3)  # Near the mean fill for each row.
+LEAF_FILL = Rule(by_fill=True, size_roots=2)  # The variant that does best in leaves.
 
 
 @kernel
@@ -57,23 +57,23 @@ def _eliminate_stages(
     nodes, rows_left, widest = quotient.nodes, 0, 0
     for v in range(len(nodes)):
         rows_left += nodes[v].size
-        widest = max(widest, nodes[v].degree * quotient.extras[v].is_row)
+        widest = max(widest, nodes[v].degree * quotient.extras[v].is_clique)
     end, limit = quotient.arena, quotient.arena + quotient.spare
-    stamp = 2  # Each round's stamp exceeds all marks, which so never need clearing.
-    done, is_clique = 0, False
+    stamp = 2  # Each pivot's stamp exceeds all earlier marks, so those never need clearing.
+    done, rest_is_dense = 0, False
     long_list = quotient.long_list if rule.postpones else len(nodes)
     for stage in range(len(widths)):
         stop, flops[stage] = done + widths[stage], 0.0
         for i in range(done, stop):
             if nodes[order[i]].size:
                 push(queue, order[i], _key(quotient, rule, order[i]))
-            elif quotient.extras[order[i]].is_row:
+            elif quotient.extras[order[i]].is_clique:
                 order[done], done = order[i], done + 1
         while done < stop:
             pivot = pop(queue)
             center = nodes[pivot]
             rows, below = center.size, rows_left - center.size
-            if not is_clique:  # Once the rest is one, any order will do.
+            if not rest_is_dense:  # Once the rest is a clique, any order will do.
                 if end > limit:
                     end = compact_arena(quotient, order[:done])
                     limit = end + quotient.spare
@@ -85,18 +85,18 @@ def _eliminate_stages(
                 measure_outside(quotient, pivot, updated, stamp)
                 rows += update_variables(quotient, pivot, updated, stamp)
                 widest = max(widest, center.degree + rows)
-                stamp = merge_alike(quotient, pivot, updated, stamp + widest) + 1
+                stamp = merge_supervariables(quotient, pivot, updated, stamp + widest) + 1
                 _requeue(quotient, queue, rule, pivot, rows_left - rows)
                 end, below = end + center.length, center.degree
             rows_left -= rows
-            is_clique = below == rows_left
+            rest_is_dense = below == rows_left
             flops[stage] += block_flops(rows, below)
             done = _append_rows(quotient, pivot, order, done)
 
 
 @inline
 def _key(quotient: Quotient, rule: Rule, v: int) -> int:
-    """The logarithm of a variable's score. A float's bits are near enough to one."""
+    """A supervariable's bucket: the logarithm of its score, approximated by the float's bits."""
     node = quotient.nodes[v]
     score, discount = float(node.degree), 0
     if rule.by_fill:
@@ -109,7 +109,7 @@ def _key(quotient: Quotient, rule: Rule, v: int) -> int:
 
 @inline
 def _requeue(quotient: Quotient, queue: Buckets, rule: Rule, pivot: int, rows_left: int) -> None:
-    """Score the new element's variables afresh, and drop from it those that are gone."""
+    """Finish the approximate degrees in the new element, and drop its merged variables."""
     nodes, lists, center = quotient.nodes, quotient.lists, quotient.nodes[pivot]
     end = center.start
     for i in range(center.start, center.start + center.length):

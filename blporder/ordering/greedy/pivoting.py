@@ -1,7 +1,12 @@
-"""The four steps that eliminate a pivot from the quotient graph, in the order that they run.
+"""The four steps by which AMD eliminates a pivot, in the order that they run.
+
+1. Form the pivot's element Lp, which absorbs the pivot's adjacent elements.
+2. Find the set differences |Le \\ Lp| of the other elements.
+3. Update the approximate degrees, with aggressive absorption and mass elimination.
+4. Detect supervariables, by hashing.
 
 Degrees are approximate, but the pivot's own count is exact.
-The last three work on the first `count` variables of the new element: the others are postponed.
+The last three steps work on the first `count` variables of Lp. The others are postponed.
 
 Source: Amestoy, Davis and Duff (1996).
 """
@@ -12,7 +17,7 @@ from blporder.ordering.greedy.postponing import postpone_long_lists, postponed_r
 from blporder.ordering.greedy.quotient import NONE, STALE, Quotient
 
 HASH_MIXER = 1327217885  # 2³¹ over the golden ratio
-# An element has hubs if its variables' lists are on average this many times as long as a long one.
+# Updates are postponed only if the mean list in Lp is this many times the length `long_list`.
 HUB_READS = 3
 HASHES_PER_VARIABLE = 64  # A table that grows with the element alone stays in the cache.
 
@@ -29,7 +34,7 @@ def form_element(quotient: Quotient, queue: Buckets, pivot: int, start: int, lon
         if k < center.elements:
             e = lists[center.start + k]
             first, last = nodes[e].start, nodes[e].start + nodes[e].length
-            quotient.marks[e], nodes[e].heir = 0, pivot
+            quotient.marks[e], nodes[e].absorbed_by = 0, pivot
         else:
             first, last = center.start + center.elements, center.start + center.length
         for i in range(first, last):
@@ -55,7 +60,7 @@ def form_element(quotient: Quotient, queue: Buckets, pivot: int, start: int, lon
 
 @inline
 def measure_outside(quotient: Quotient, pivot: int, count: int, stamp: int) -> None:
-    """For each element that meets the pivot's, count its rows that lie outside that."""
+    """For each element e that meets Lp, count its rows outside Lp: the set difference."""
     nodes, lists, center = quotient.nodes, quotient.lists, quotient.nodes[pivot]
     for i in range(center.start, center.start + count):
         node = nodes[lists[i]]
@@ -75,7 +80,8 @@ def measure_outside(quotient: Quotient, pivot: int, count: int, stamp: int) -> N
 def update_variables(quotient: Quotient, pivot: int, count: int, stamp: int) -> int:
     """Prune the lists of the new element's variables, and bound their degrees outside it.
 
-    A variable with nothing outside is eliminated with the pivot. Returns the rows of those.
+    Mass elimination: a variable with no neighbour outside Lp is eliminated with the pivot.
+    Returns the number of such rows.
     """
     nodes, lists, center = quotient.nodes, quotient.lists, quotient.nodes[pivot]
     eliminated, hashes = 0, min(HASHES_PER_VARIABLE * count, len(nodes))
@@ -115,8 +121,8 @@ def _prune(quotient: Quotient, pivot: int, v: int, stamp: int) -> tuple[int, int
         if rows > 0:
             lists[end] = e
             end, outside, checksum = end + 1, outside + rows, checksum + e
-        else:  # An element inside the new one is absorbed.
-            quotient.marks[e], nodes[e].heir = 0, pivot
+        else:  # Aggressive absorption: e lies wholly inside Lp.
+            quotient.marks[e], nodes[e].absorbed_by = 0, pivot
     first_variable = end
     for j in range(node.start + node.elements, node.start + node.length):
         u = lists[end] = lists[j]
@@ -126,8 +132,8 @@ def _prune(quotient: Quotient, pivot: int, v: int, stamp: int) -> tuple[int, int
 
 
 @inline
-def merge_alike(quotient: Quotient, pivot: int, count: int, stamp: int) -> int:
-    """Merge the new element's variables that have the same lists. Returns the last stamp used."""
+def merge_supervariables(quotient: Quotient, pivot: int, count: int, stamp: int) -> int:
+    """Merge the variables of Lp that have the same lists. Returns the last stamp used."""
     nodes, extras, lists = quotient.nodes, quotient.extras, quotient.lists
     for i in range(nodes[pivot].start, nodes[pivot].start + count):
         if nodes[lists[i]].size == 0:
@@ -140,7 +146,7 @@ def merge_alike(quotient: Quotient, pivot: int, count: int, stamp: int) -> int:
                 quotient.marks[lists[j]] = stamp
             before, u = v, extras[v].same_hash
             while u != NONE:
-                if _is_alike(quotient, v, u, stamp):
+                if _is_indistinguishable(quotient, v, u, stamp):
                     nodes[v].size += nodes[u].size
                     nodes[u].size = 0
                     _join_rings(quotient, v, u)
@@ -153,8 +159,8 @@ def merge_alike(quotient: Quotient, pivot: int, count: int, stamp: int) -> int:
 
 
 @inline
-def _is_alike(quotient: Quotient, v: int, u: int, stamp: int) -> bool:
-    """Whether u's list equals v's, whose nodes bear the stamp. Stages never merge."""
+def _is_indistinguishable(quotient: Quotient, v: int, u: int, stamp: int) -> bool:
+    """Whether u has the same stage and list as v. The nodes of v's list are marked `stamp`."""
     node = quotient.nodes[u]
     if node.length != quotient.nodes[v].length or node.stage != quotient.nodes[v].stage:
         return False
@@ -166,6 +172,6 @@ def _is_alike(quotient: Quotient, v: int, u: int, stamp: int) -> bool:
 
 @inline
 def _join_rings(quotient: Quotient, v: int, u: int) -> None:
-    quotient.nodes[u].heir = v
+    quotient.nodes[u].absorbed_by = v
     first, second = quotient.extras[v], quotient.extras[u]
     first.next_row, second.next_row = second.next_row, first.next_row

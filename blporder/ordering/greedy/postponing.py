@@ -1,13 +1,13 @@
 """Put off the update of long lists, which would otherwise be read again for every pivot.
 
 A postponed variable's list goes stale: it names nodes that have since been absorbed or merged.
-Each of those names its heir, so the list can be brought up to date whenever it is needed.
+Each of those records what absorbed it, so the list can be brought up to date when it is needed.
 """
 
 from blporder._kernel import inline, step
 from blporder.ordering.greedy.quotient import STALE, Quotient
 
-# An element this many times as long as the new one is not searched for what they share.
+# An element this many times as long as Lp is not searched for postponed variables.
 FAR_LARGER = 8
 
 
@@ -41,16 +41,16 @@ def postponed_rows(quotient: Quotient, e: int, pivot: int) -> int:
 
 @step
 def bring_up_to_date(quotient: Quotient, v: int, pivot: int) -> None:
-    """Replace each node of a stale list by its heir, once, elements first. The pivot is dropped."""
+    """Rewrite a stale list in terms of live nodes, with elements first and without the pivot."""
     nodes, extras, lists, node = quotient.nodes, quotient.extras, quotient.lists, quotient.nodes[v]
     first_variable = end = node.start
     for i in range(node.start, node.start + node.length):
-        heir = _last_heir(quotient, lists[i])
-        if heir == v or heir == pivot or extras[heir].is_listed:  # noqa: SIM109
+        live = _representative(quotient, lists[i])
+        if live == v or live == pivot or extras[live].is_listed:  # noqa: SIM109
             continue
-        extras[heir].is_listed, lists[end] = True, heir
-        if nodes[heir].size == 0:
-            lists[end], lists[first_variable] = lists[first_variable], heir
+        extras[live].is_listed, lists[end] = True, live
+        if nodes[live].size == 0:
+            lists[end], lists[first_variable] = lists[first_variable], live
             first_variable += 1
         end += 1
     for i in range(node.start, end):
@@ -59,9 +59,9 @@ def bring_up_to_date(quotient: Quotient, v: int, pivot: int) -> None:
 
 
 @inline
-def _last_heir(quotient: Quotient, v: int) -> int:
+def _representative(quotient: Quotient, v: int) -> int:
     nodes = quotient.nodes
-    while nodes[v].heir != v:
-        nodes[v].heir = nodes[nodes[v].heir].heir
-        v = nodes[v].heir
+    while nodes[v].absorbed_by != v:
+        nodes[v].absorbed_by = nodes[nodes[v].absorbed_by].absorbed_by
+        v = nodes[v].absorbed_by
     return v

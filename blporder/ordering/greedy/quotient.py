@@ -1,9 +1,9 @@
 """The quotient graph, which holds a partly eliminated matrix in the space of the original.
 
-A *variable* is a set of rows with the same neighbours, still to be eliminated. An *element* is
-the clique that a pivot left behind. A variable's list holds its elements and then the variables
-that it touches directly; it stays where it began, and never grows. An element's list holds its
-variables, and lies in an arena behind those.
+A *variable*, or supervariable, is a set of indistinguishable rows that are still to be eliminated.
+An *element* is the clique that a pivot left behind. A variable's list holds its elements and then
+its adjacent variables. It never moves or grows. An element's list holds its variables. It lies in
+the *arena*, which follows the variables' lists in the same array.
 
 Source: Amestoy, Davis and Duff (1996).
 """
@@ -28,7 +28,7 @@ NODE = record(
     size=np.int32,  # A variable's rows: negated while in the pivot's element, 0 once it is gone.
     degree=np.int32,  # An element's rows; a bound on the rows that a variable touches.
     stage=np.int32,  # NONE in the halo, whose nodes are never pivots.
-    heir=np.int32,  # The node that absorbed it or that it merged with, or else itself.
+    absorbed_by=np.int32,  # The element or supervariable that took it in, or else itself.
 )
 EXTRA = record(
     next_row=np.int32,  # The vertices that one variable stands for form a ring.
@@ -36,7 +36,7 @@ EXTRA = record(
     same_hash=np.int32,
     hash=np.int32,
     is_listed=np.bool_,
-    is_row=np.bool_,  # A row of a product, which is an element from the start.
+    is_clique=np.bool_,  # A clique vertex (see Region), which is an element from the start.
 )
 
 
@@ -65,7 +65,7 @@ def new_quotient(region: Region, order: Ints, widths: Ints) -> Quotient:
     fill(hash_heads, NONE)
     quotient = Quotient(nodes, marks, extras, hash_heads, lists, arena, spare, long_list)
     _copy_region(region, quotient)
-    _adopt_rows(quotient)
+    _list_cliques_first(quotient)
     first = 0
     for stage in range(len(widths)):
         for i in range(first, first + widths[stage]):
@@ -80,8 +80,8 @@ def _copy_region(region: Region, quotient: Quotient) -> None:
     for v in range(len(nodes)):
         node, extra = nodes[v], quotient.extras[v]
         node.start, quotient.marks[v], node.length, node.elements = 0, 1, 0, 0
-        node.size, node.degree, node.stage, node.heir = region.sizes[v], 0, NONE, v
-        extra.next_row, extra.clique, extra.is_listed, extra.is_row = v, 0, False, not node.size
+        node.size, node.degree, node.stage, node.absorbed_by = region.sizes[v], 0, NONE, v
+        extra.next_row, extra.clique, extra.is_listed, extra.is_clique = v, 0, False, not node.size
     end = len(region.neighbors) + len(region.halo.neighbors)
     for h in region.halo.neighbors:
         nodes[h].start += 1
@@ -103,12 +103,12 @@ def _copy_region(region: Region, quotient: Quotient) -> None:
 
 
 @step
-def _adopt_rows(quotient: Quotient) -> None:
-    """Bring each row to the front of its columns' lists, and count it in their degrees."""
-    nodes, lists, total, has_rows = quotient.nodes, quotient.lists, 0, False
+def _list_cliques_first(quotient: Quotient) -> None:
+    """Move each clique vertex to the elements of its members' lists, and into their degrees."""
+    nodes, lists, total, has_cliques = quotient.nodes, quotient.lists, 0, False
     for v in range(len(nodes)):
-        total, has_rows = total + nodes[v].size, has_rows or nodes[v].size == 0
-    for v in range(len(nodes) if has_rows else 0):
+        total, has_cliques = total + nodes[v].size, has_cliques or nodes[v].size == 0
+    for v in range(len(nodes) if has_cliques else 0):
         node, extra = nodes[v], quotient.extras[v]
         for i in range(node.start, node.start + node.length):
             e, front = lists[i], node.start + node.elements

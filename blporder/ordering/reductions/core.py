@@ -1,4 +1,4 @@
-"""Shrink a graph to the core that is worth dissecting."""
+"""Reduce a graph to its *core*: what is left after merging, peeling and removing dense rows."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -24,13 +24,13 @@ DENSE_OVER_MEAN = 5
 # Near twins are sought from this mean degree on, and merged if at most this share is left.
 NEAR_TWIN_DEGREE = 12
 WORTH_NEAR_TWINS = 0.7
-# A smaller graph keeps the caller's numbering, by which greedy elimination often breaks ties well.
+# A smaller graph keeps the caller's numbering, which is often a good tie-break for minimum degree.
 SMALLEST_RENUMBERED = 100_000
 
 
 @dataclass(frozen=True)
 class Merged:
-    """A graph with one vertex for each set of twins."""
+    """A compressed graph: one vertex for each set of twins, or indistinguishable rows."""
 
     graph: Graph
     sizes: Ints
@@ -73,7 +73,7 @@ def merge_near_twins(merged: Merged) -> Merged:
     leaders = find_near_twins(merged.graph, merged.pinned)
     if np.count_nonzero(_leads(leaders)) > WORTH_NEAR_TWINS * len(leaders):
         return merged
-    # Merging them adds entries, which is harmless only in a mesh: they would soon fill in there.
+    # Merging adds entries. That is harmless only in a mesh, where they would fill in anyway.
     return _merge(merged, leaders, are_exact=False) if mesh_depth(merged.graph) else merged
 
 

@@ -1,7 +1,8 @@
 """Find vertices that are almost twins, as a node's unknowns are once cancelled entries are dropped.
 
 Their neighbours differ, and they may not even be adjacent, but they reach the same vertices in
-two steps. A few vertices set a bit of a word each, and a vertex's signature has the bits in reach.
+two steps. To compare those sets cheaply, a sample of the vertices each get a bit of a word. A
+vertex's *signature* is the OR of the bits within its reach.
 """
 
 import numpy as np

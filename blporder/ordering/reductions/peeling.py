@@ -10,7 +10,8 @@ from blporder.graph.graph import Graph, adjacent, degree, vertex_count
 
 # The fate of a vertex. A bridged one leaves the graph too, but its neighbours become a clique.
 KEPT, DROPPED, BRIDGED = 0, 1, 2
-# With up to three neighbours, one shore has at most one, which can take the vertex's place.
+# No smallest separator needs a vertex of degree 3 or less: one shore holds at most one of its
+# neighbours, and that neighbour can replace it in the separator.
 LARGEST_BRIDGE = 3
 # These bound the work for each vertex, which hubs would make quadratic.
 LARGEST_CLIQUE = 48
@@ -85,7 +86,7 @@ def _is_simplicial(graph: Graph, degrees: Ints, fates: Bytes, marks: Ints, v: in
         too_small |= (fates[u] == KEPT) & (degrees[u] < degrees[v])
     if too_small:
         return False
-    unread = 0  # One list may go unread, as the others show all its edges.
+    unread = 0  # One neighbour's list may be skipped: the other lists show all its edges.
     for u in adjacent(graph, v):
         if fates[u] != KEPT:
             continue

@@ -1,4 +1,7 @@
-"""Anneal the tree: a vertex sinks into one child's subtree, and pulls up those in the others.
+"""Simulated annealing on the tree of supernodes.
+
+A move takes a vertex out of its supernode, down into the subtree of one child. Its neighbours in
+the other children's subtrees must then move up into the supernode, to keep it a separator.
 
 Source: Kirkpatrick, Gelatt and Vecchi (1983), for annealing.
 """
@@ -14,15 +17,15 @@ from blporder.graph.graph import Graph, adjacent, degree
 from blporder.ordering.refinement.moves import WORK, Trial, added_flops, end_trial, move
 from blporder.ordering.refinement.supernodes import Supernodes
 
-# Vertices in fronts under this share of the largest move only when they are pulled.
+# No move starts in a front that is smaller than this share of the largest.
 LEAST_FRONT = 0.1
-# A move is tried if it adds no more columns to its node than the heat allows, and this many.
+# A move is counted exactly only if the supernode grows by at most what the heat allows, plus this.
 SLACK = 0.5
 LN_2_PER_BIT = 0.6931471805599453 / 2**52
 
 
 class Schedule(NamedTuple):
-    """Heat is in columns of the node that a vertex leaves, which cost its front squared."""
+    """Heat is the temperature, in units of the flops of one column of the supernode at hand."""
 
     rounds: int  # The tree is built anew for each.
     work: float  # List entries and nodes that a round may visit, for each entry and vertex.
@@ -113,7 +116,7 @@ def _sink(
             first, target = min(first, k), max(target, k)
         elif k < home:
             added, is_stuck = added + sizes[u], is_stuck or sizes[u] == 0
-    if added > most_added or is_stuck:  # A row of a product stays below all its columns.
+    if added > most_added or is_stuck:  # A clique vertex stays below all its members.
         return 0
     moved = 1
     for u in adjacent(graph, v):

@@ -32,7 +32,7 @@ def move(graph: Graph, sizes: Longs, tree: Supernodes, trial: Trial, v: int, tar
     trial.counts[MOVED] += 1
     tree.node_of[v] = ROOT  # Out of every subtree, while its neighbours' other links are sought.
 
-    # From the upper end, v is in the boundary of each subtree that holds a neighbour.
+    # While v is at the upper end, it is in the boundary of each subtree that holds a neighbour.
     before, after = _nearest_neighbors(graph, tree, v, low)
     k, work = low, degree(graph, v)
     while k < high:
@@ -40,7 +40,7 @@ def move(graph: Graph, sizes: Longs, tree: Supernodes, trial: Trial, v: int, tar
             _touch(tree, trial, k)
             nodes[k].more_boundary += up * sizes[v]
         k, work = nodes[k].parent, work + 1
-    # From the lower, it puts a higher neighbour in the boundary of each subtree with no other link.
+    # At the lower end, it adds each higher neighbour to the boundaries that lack it so far.
     for u in adjacent(graph, v):
         if tree.node_of[u] > low:
             before, after = _nearest_neighbors(graph, tree, u, low)

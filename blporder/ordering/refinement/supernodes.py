@@ -10,7 +10,7 @@ from blporder.symbolic.counts import block_flops, column_counts
 from blporder.symbolic.etree import elimination_tree
 from blporder.symbolic.postorder import postorder
 
-ROOT = np.iinfo(np.int32).max  # The parent of a root, which so comes after every node.
+ROOT = np.iinfo(np.int32).max  # The parent of a root. It sorts after every node.
 NODE = record(
     parent=np.int32,
     first=np.int32,  # Nodes are in postorder, and a subtree is those from its first to its root.

@@ -7,7 +7,7 @@ from blporder.graph.graph import Graph, adjacent, degree, vertex_count
 from blporder.ordering.problem import Problem
 
 NEW = -1  # The origin of a row that had none.
-# The rows around a change are not sought through one of more than so many times the mean degree.
+# The search around a change does not pass through a row of more than this × the mean degree.
 HUB_DEGREE = 4
 
 
@@ -24,7 +24,7 @@ def changed_rows(old: Problem, new: Problem, origin: Ints) -> Flags:
 
 
 def freed_rows(old: Graph, new: Graph, origin: Ints, changed: Ints) -> int:
-    """How many rows have lost neighbours, beyond those that remeshing or sliding would explain."""
+    """The rows that lost neighbours, less twice those that gained some. A crack makes it large."""
     rows = changed[origin[changed] != NEW]
     before = old.offsets[origin[rows] + 1] - old.offsets[origin[rows]]
     after = new.offsets[rows + 1] - new.offsets[rows]

@@ -20,7 +20,7 @@ NO_COLUMN, AFRESH = -1, -2
 SETTLED, WAITING = -2, -1  # Any other state of a row is its place in the set at hand.
 # A subtree is dissected afresh if a set of loose rows is this share of it, or if it is a leaf.
 LOOSE_SHARE, LEAF = 0.35, 60
-# So is the rest of its root's separator, which may add this share to its size.
+# The rest of the separator at its root is included, if that adds at most this share of its size.
 SEPARATOR_SHARE = 0.15
 # Each loose row's list is read at most so many times on average, however tall the tree is.
 MOST_PASSES = 40

@@ -15,7 +15,7 @@ from blporder.graph.graph import Graph, adjacent
 from blporder.ordering.columns import count, in_postorder
 from blporder.ordering.dissection import Context, ignore_work, split
 from blporder.ordering.greedy.condensing import condense
-from blporder.ordering.greedy.elimination import DEGREE, MEAN_FILL, Rule, eliminate
+from blporder.ordering.greedy.elimination import MIN_DEGREE, MIN_MEAN_FILL, Rule, eliminate
 from blporder.ordering.planning import Plan
 from blporder.ordering.presets import PRESETS
 from blporder.ordering.problem import Columns, Problem
@@ -51,9 +51,9 @@ def reorder(
         order[:fresh] = (yield from _dissected(region, k + order[:fresh], problem, plan)) - k
     order = np.concatenate([np.arange(k), k + order[np.argsort(ranks[order], kind="stable")]])
     widths = np.append(k, np.unique(ranks, return_counts=True)[1]).astype(np.int32)
-    rules: list[Rule | None] = [MEAN_FILL, DEGREE] if is_greedy else [None]
+    rules: list[Rule | None] = [MIN_MEAN_FILL, MIN_DEGREE] if is_greedy else [None]
     if plan.hybrid and not plan.balanced and not is_greedy and problem.stages is not None:
-        rules.append(MEAN_FILL)  # The cuts take no heed of stages.
+        rules.append(MIN_MEAN_FILL)  # The cuts take no heed of stages.
     candidates = yield [partial(_counted, region, order, widths, rule) for rule in rules]
     _, top = min(candidates, key=lambda candidate: candidate[0])
 

@@ -26,14 +26,14 @@ from blporder.symbolic.subtrees import first_descendants, mark_descendants, subt
 MOST_RENEWED = 0.3
 # So many layers of rows around a change are loose too, until they are this share of all rows.
 LAYERS, LOOSE_SHARE = 2, 0.03
-# Dissecting the whole graph is worth an excess of this share of the flops, and a subtree is worth
-# as much of that as it has of the rows. Below the second share, its time no longer falls with them.
+# A subtree is dissected anew if its excess > TOLERANCE × all flops × its share of the rows. A share
+# under SMALLEST_RENEWED counts as that much, since every renewal has a fixed cost.
 TOLERANCE, SMALLEST_RENEWED = 0.15, 0.12
-# The best ordering may get cheaper while ours does not. So each change also counts as an excess
-# of this share of its rows' part of the flops.
+# A fresh ordering may get cheaper while ours does not. So each update also adds an excess of
+# WEAR × all flops × the share of rows that changed.
 WEAR = 0.15
-# A crack is a separator that costs nothing. So each row along one counts as this multiple of
-# the costliest column.
+# A fresh ordering could use a crack as a separator that costs nothing. So each row that loses
+# neighbours adds an excess of this multiple of the costliest column.
 CRACK_WEAR = 1.5
 
 
@@ -84,7 +84,7 @@ def _history(problem: Problem, plan: Plan, columns: Columns | None) -> History:
 
 
 def _can_carry_over(history: History, problem: Problem, plan: Plan) -> bool:
-    """The tree must be of the kind asked for, and no row of a product may be left as a vertex."""
+    """The old tree must be of the kind asked for, and neither graph may have clique vertices."""
     is_plain = history.problem.sizes.all() and problem.sizes.all()
     return bool(is_plain) and (history.hybrid, history.balanced) == (plan.hybrid, plan.balanced)
 

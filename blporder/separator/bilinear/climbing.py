@@ -1,4 +1,8 @@
-"""MCA, the mountain climbing algorithm: solve the LPs in x and in y by turns.
+"""Algorithm 4.1, MCA (mountain climbing): solve the LPs in x and in y by turns.
+
+Two things differ from the paper's listing. After a step in one side alone, that side is at its
+optimum, so later steps solve one LP and not two. And the climb ends at gains under ε / 100, since
+a coarser test would hide the gain of every c-perturbation.
 
 Source: Hager, Hungerford and Safro (2016), section 4.1.
 """
@@ -39,7 +43,7 @@ def climb(graph: WeightedGraph, point: Point, goal: Goal) -> None:
 
 @step
 def is_plainly_stationary(graph: WeightedGraph, partition: Partition, goal: Goal) -> bool:
-    """Whether a separator is plainly stationary, which spares building the point to climb from.
+    """Whether the separator's own edges prove it stationary. Then MCA would not move.
 
     With γ = max c, a vertex gains by joining a shore only if it has no neighbour in the other.
     """

@@ -1,4 +1,8 @@
-"""MCA_CP: leave a saddle point by a tiny change to the costs whose multipliers vanish.
+"""Algorithm 4.2, MCA_CP: leave a saddle point by a tiny change to the costs.
+
+At a stationary point, μᵢ = ∇ᵢf + λwᵢ is the multiplier of entry i's bounds in the KKT conditions
+(4.2). Where it vanishes, a change of ε to cᵢ can make the point no longer stationary
+(Proposition 4.1).
 
 Source: Hager, Hungerford and Safro (2016), section 4.2.
 """
@@ -43,7 +47,10 @@ def has_risen(point: Point, before: float) -> bool:
 
 @step
 def perturb_costs(graph: WeightedGraph, point: Point, goal: Goal) -> bool:
-    """Tempt each entry with μ = 0 towards its other end, and say whether there was one."""
+    """Where μᵢ is near 0, add ε to cᵢ if xᵢ < 0.5, and subtract it otherwise. Likewise for y.
+
+    Returns whether any cost has changed.
+    """
     prices = _price_of_weight(graph, point, goal, 0), _price_of_weight(graph, point, goal, 1)
     perturbed = False
     for v in range(vertex_count(graph)):
@@ -74,7 +81,11 @@ def _set_nudge(point: Point, v: int, nudge: int) -> None:
 
 @step
 def _price_of_weight(graph: WeightedGraph, point: Point, goal: Goal, side: int) -> float:
-    """−λ, the multiplier of the side's bounds: the ratio of the first entry kept out or in."""
+    """−λ, where λ is the multiplier of the bounds on the side's weight.
+
+    It is 0 unless a bound is active. Then it is the gradient over the weight of the best entry
+    that the upper bound keeps out, or of the worst that the lower bound keeps in.
+    """
     weight, price = point.sides[side].weight, 0.0
     full = weight >= goal.upper[side] - slack(goal, side)
     if full or weight <= goal.lower[side] + slack(goal, side):

@@ -1,7 +1,9 @@
 """The LP in x for a fixed y (or in y for a fixed x), solved greedily and without sorting.
 
-Each entry goes to the end that its gradient points at. If that breaks a bound on the weight, the
-entries that lose least per unit of weight give way, which a selection finds.
+This is the LP of Algorithm 4.1: a fractional knapsack. An entry goes to 1 if its gradient is
+positive, and to 0 if it is negative. If that breaks a bound on the weight, the entries that lose
+least per unit of weight are changed. The paper sorts by that ratio. A selection finds the same
+entries in linear time. A *plan* is the LP's solution, as a list of the entries that it changes.
 
 Source: Hager, Hungerford and Safro (2016), section 4.1.
 """
@@ -54,7 +56,7 @@ def _preferred(value: float, slope: float) -> float:
 
 @step
 def _plan_without_bounds(graph: WeightedGraph, point: Point, side: int) -> float:
-    """Follow the gradient, and return the weight that gives. Settled entries leave the watch."""
+    """Follow the gradient, and return the weight that gives. Settled entries are unlisted."""
     state = point.sides[side]
     weight, kept, end = state.weight, 0, _plan_of(point, side)
     for i in range(state.watched):
@@ -120,7 +122,7 @@ def _plan_at_bound(
 def _select(
     graph: WeightedGraph, plan: Records, begin: int, end: int, yielded: float, amount: float
 ) -> tuple[int, int, float]:
-    """Bring forward the lowest keys, until their yielding would cover the amount of weight.
+    """Quickselect: bring forward the lowest keys, until their weight covers the amount.
 
     Returns the range of equal keys in which that happens, and the amount left at its start. The
     range is empty if all of them cannot cover it.

@@ -1,4 +1,4 @@
-"""MCA_GR: leave a local maximum by lowering the penalty γ until the shores start to overlap.
+"""Algorithm 4.3, MCA_GR: leave a local maximum by lowering the penalty γ until the shores overlap.
 
 Source: Hager, Hungerford and Safro (2016), section 4.3.
 """
@@ -48,7 +48,10 @@ def set_penalty(graph: WeightedGraph, point: Point, gamma: float) -> None:
 
 @step
 def first_threshold(graph: WeightedGraph, point: Point, goal: Goal) -> float:
-    """α1: under any lower γ, a side that has room to grow is no longer stationary."""
+    """α1 of Proposition 4.3: under any lower γ, the point is no longer stationary.
+
+    It is taken over the sides that are under their upper bound, since only those can grow.
+    """
     alpha = 0.0
     for side in range(2):
         if point.sides[side].weight < goal.upper[side] - slack(goal, side):

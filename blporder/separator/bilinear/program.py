@@ -1,7 +1,9 @@
-"""The continuous bilinear program, and a point in it that is cheap to move.
+"""The continuous bilinear program (3.15), and a point in it that is cheap to move.
 
     maximise    f(x, y) = cᵀ(x + y) − γ xᵀHy,      H = adjacency + identity
     subject to  0 ≤ x, y ≤ 1,   ℓa ≤ wᵀx ≤ ua,   ℓb ≤ wᵀy ≤ ub
+
+At a binary point, xᵀHy counts the vertices in both shores and the edges between them (3.3).
 
 Side 0 is x and side 1 is y. Entry ``2 * v + side`` of an array belongs to vertex v on that side.
 
@@ -37,13 +39,14 @@ MOVE = record(vertex=np.int32, value=np.float64, key=np.float64)
 class Point(NamedTuple):
     """(x, y), with all that the objective and its gradient need kept up to date.
 
-    An entry is settled if it is 1 with no neighbour on the other side, or is 0 and gains nothing
-    by rising. Every other entry is on its side's watch list, so an LP need look no further.
+    An entry is *settled* if it is 1 with no neighbour on the other side, or is 0 and gains nothing
+    by rising. Every other entry is on its side's *watch list*. The paper's LPs visit all entries.
+    Ours visit only the watch list, which is about as long as the separator.
     """
 
     values: Floats  # x and y
     loads: Floats  # Hx and Hy
-    nudges: Bytes  # By vertex: c̃ − c is ε times (this − UNPERTURBED).
+    nudges: Bytes  # By vertex: the perturbed cost is c + ε × (this − UNPERTURBED).
     watch: Ints
     is_watched: Bytes
     plan: Records  # The moves of each side's LP solution.

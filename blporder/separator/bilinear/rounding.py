@@ -32,7 +32,10 @@ def round_to_partition(
 
 @step
 def make_mostly_binary(graph: WeightedGraph, point: Point, side: int) -> int:
-    """Trade weight between fractional entries, never downhill. Returns the one left, or NONE."""
+    """Algorithm 3.2: trade weight between fractional entries, without lowering f.
+
+    At most one stays fractional (Proposition 3.4). Returns that one, or NONE.
+    """
     held = NONE
     for i in range(point.sides[side].watched):
         v = point.watch[2 * i + side]
@@ -60,7 +63,7 @@ def _trade(graph: WeightedGraph, point: Point, side: int, u: int, v: int) -> int
 
 @step
 def _round_last(graph: WeightedGraph, point: Point, goal: Goal, side: int, v: int) -> None:
-    """Push the last fractional entry uphill, unless a bound forbids it."""
+    """Round the last fractional entry in the direction that raises f, unless a bound forbids it."""
     without = point.sides[side].weight - point.values[2 * v + side] * graph.weights[v]
     fits = without + graph.weights[v] <= goal.upper[side] + slack(goal, side)
     needed = without < goal.lower[side] - slack(goal, side)
@@ -70,9 +73,10 @@ def _round_last(graph: WeightedGraph, point: Point, goal: Goal, side: int, v: in
 
 @step
 def remove_overlap(graph: WeightedGraph, point: Point, goal: Goal) -> None:
-    """Drop vertices from the shores of a binary point until xᵀHy = 0.
+    """Algorithm 3.1: drop vertices from the shores of a binary point until xᵀHy = 0.
 
-    The heavier shore gives way first. Only the last turn may take a shore below its bound.
+    The heavier shore goes first, to keep the balance. Only the last turn may take a shore below
+    its bound.
     """
     side = 0 if point.sides[0].weight >= point.sides[1].weight else 1
     for turn in range(3):

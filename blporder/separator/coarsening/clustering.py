@@ -1,7 +1,7 @@
 """The first step of coarsening on a large mesh: many vertices merge at once.
 
-A mesh looks the same a few steps apart, so the levels that this skips hold little that the
-refiners could not find on the finest. They would take most of a search's time and memory.
+This skips the first few levels of matching, which would take most of a search's time and memory.
+On a mesh, refining on those levels finds little that refining on the finest graph does not.
 """
 
 import numpy as np
@@ -45,7 +45,7 @@ def cluster(piece: WeightedGraph, first: int, size: int, rng: Rng) -> Groups:
 def _grow_all(piece: WeightedGraph, first: int, seeds: Ints, group_of: Ints, queue: Ints) -> int:
     count, size = 0, len(queue) - 1
     for i, seed in enumerate(seeds):
-        # Lists are read in an order that no cache foresees, but all near the seeds.
+        # A cluster reads scattered lists, but all near its seed, so those are prefetched.
         prefetch(piece.neighbors, piece.offsets[min(PREFETCH_PACE * i, len(seeds))])
         if group_of[seed] != UNGROUPED:
             continue

@@ -47,7 +47,7 @@ def anneal(
         temperature = mean_cost * (HOTTEST + (COLDEST - HOTTEST) * (done + 1) / sweeps)
         tried += partition.count[0]
         _sweep(graph, partition, goal, temperature, pulls, rng)
-        if tried >= n:  # As often as keeps repacking the smaller part of the work.
+        if tried >= n:  # Repacking takes time in proportion to n, so it waits for n moves.
             tried = 0
             for i in range(repack(graph, partition, goal, bfs)):
                 v = bfs.queue[i]

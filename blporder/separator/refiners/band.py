@@ -3,7 +3,7 @@
 With the vertices outside the band fixed and the bounds slack, the cheapest separator is a minimum
 vertex cut between the two shores' fixed parts. One is the source and the other the sink.
 
-Source: Sanders and Schulz (2016), for a flow near the separator.
+This refinement is Sanders and Schulz's (2016). It is no part of the bilinear programming method.
 """
 
 from typing import NamedTuple
@@ -15,8 +15,8 @@ from blporder.graph.graph import adjacent, look_ahead, vertex_count
 from blporder.separator.partition import Goal, Partition, WeightedGraph
 from blporder.separator.settings import Search
 
-# A vertex's marks. A flow enters a vertex at its entry and leaves at its exit, and sets the last
-# two marks where these still have a path to the sink.
+# A vertex's marks. For the flow, each vertex is split into an entry and an exit, joined by an arc
+# whose capacity is its cost. One *drains* if it has a path to the sink in the residual network.
 ON_SOURCE, ON_SINK, ENTRY_DRAINS, EXIT_DRAINS = 1, 2, 4, 8
 OUTSIDE = -1
 

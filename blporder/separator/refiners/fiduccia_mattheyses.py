@@ -1,7 +1,7 @@
 """Fiduccia-Mattheyses passes: separator vertices join a shore, and pull in their neighbours.
 
-A pass moves towards one shore only. That carries the separator over longer ridges than a free
-choice would, and no vertex can go back, so gains only rise and undoing is trivial.
+A pass moves vertices towards one shore only. That climbs out of deeper local minima than a free
+choice would. And no vertex can go back, so gains only rise and moves are easy to undo.
 
 Source: Fiduccia and Mattheyses (1982).
 """

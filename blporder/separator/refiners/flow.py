@@ -16,7 +16,7 @@ from blporder.graph.graph import adjacent, vertex_count
 from blporder.separator.refiners.band import ENTRY_DRAINS, EXIT_DRAINS, ON_SINK, ON_SOURCE, Band
 
 NONE = -1
-# The heights of a node that has no path to a sink, and of an entry that the source has filled.
+# Special heights: of a node with no path to a sink, and of an entry that the source saturates.
 STRANDED, FILLED = 1 << 30, (1 << 30) + 1
 # Less than this share of a vertex's cost is rounding error, not flow.
 NEGLIGIBLE = 1e-12

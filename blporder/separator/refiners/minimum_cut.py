@@ -1,4 +1,7 @@
-"""Replace a separator by the cheapest one in the band around it."""
+"""Replace a separator by the cheapest one in the band around it, found by a maximum flow.
+
+Source: Sanders and Schulz (2016).
+"""
 
 from blporder._kernel import kernel, step
 from blporder.separator.partition import SEPARATOR, Goal, Partition, WeightedGraph, tally
@@ -11,7 +14,7 @@ from blporder.separator.settings import Search
 @kernel
 def cut_band(graph: WeightedGraph, partition: Partition, goal: Goal, search: Search) -> None:
     """The balance may suffer, so the caller compares scores."""
-    # Of the cheapest cuts, the flow finds that nearest the sink: so it ends at the heavy shore.
+    # Of all minimum cuts, this finds the nearest to the sink. So the heavier shore is the sink.
     source = 1 if partition.totals[0] > partition.totals[1] else 0
     band = band_around(graph, partition, goal, search, source)
     if find_flow(band, search.cost_spread):

@@ -29,7 +29,7 @@ def solve_coarsest(
     search: Search,
     work: Workspace,
 ) -> None:
-    """Start from the paper's even spread, which only perturbations get far from, and level sets."""
+    """Try the paper's uniform starting guess, which needs the perturbations, and level sets."""
     forget(best)
     if search.algorithm > MCA or search.coarse_sweeps == 0:
         for v in range(vertex_count(graph)):

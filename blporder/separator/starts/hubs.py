@@ -1,4 +1,4 @@
-"""A start for networks: all hubs in the separator, and the shores left to grow back."""
+"""A start for networks: put all hubs in the separator, and let refinement take them out again."""
 
 from blporder._kernel import kernel, step
 from blporder._kernel.random import Rng, below

@@ -1,4 +1,4 @@
-"""Starting separators from breadth-first search: the frontier, at its best moment.
+"""Starting separators from breadth-first search: of all its frontiers, the one that scores best.
 
 On a fine grid this finds the diagonal cuts that coarsening hides.
 
