@@ -63,7 +63,7 @@ set_up_versions() {
     shift
     install="$home/env/bin/python -m pip install --quiet --root-user-action=ignore"
     $install --upgrade "$@" $tools
-    $install --only-binary=:all: "$@" $extras || say "$extras have no wheels for this Python yet"
+    $install --only-binary=:all: "$@" $extras 2>/dev/null || say "$extras have no wheels for this Python yet"
     write_launcher 'exec "$home/env/bin/python" "$@"'
 }
 

@@ -1,5 +1,6 @@
 """The code needs the same few symbols on every system, macOS included."""
 
+import platform
 import re
 
 import llvmlite.binding as llvm
@@ -15,7 +16,8 @@ APPLE = "arm64-apple-macosx11.0.0", "x86_64-apple-macosx10.9.0"
 OTHERS = "x86_64-pc-windows-msvc", "aarch64-unknown-linux-gnu"
 
 pytestmark = pytest.mark.skipif(
-    not hasattr(llvm, "create_pass_builder"), reason="needs llvmlite 0.44"
+    not hasattr(llvm, "create_pass_builder") or platform.machine() not in ("x86_64", "AMD64"),
+    reason="needs llvmlite 0.44, and code that Numba made for x86-64",
 )
 
 

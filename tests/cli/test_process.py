@@ -25,7 +25,8 @@ from blporder.cli import main
 
 def stall(descriptor):
     print("writing", flush=True)
-    time.sleep(600)
+    for _ in range(6000):  # Python misses a signal that comes just as one long sleep begins.
+        time.sleep(0.1)
 
 os.fsync = stall
 main()
@@ -38,7 +39,8 @@ from blporder.cli import main
 def stall(*arguments, **options):
     try:
         print("reading", flush=True)
-        time.sleep(600)
+        for _ in range(6000):
+            time.sleep(0.1)
     finally:
         time.sleep(3600)
 

@@ -161,6 +161,7 @@ def test_every_format_reads_back(tmp_path_factory, p, seed):
     assert files.dense(folder, files.metis(A), "a.graph") == (A != 0).tolist()
 
 
+@pytest.mark.filterwarnings("ignore:The default value for `spmatrix`")
 def test_scipy_reads_a_reordered_rectangle(tmp_path):
     A = files.VALUES[:, :2]
     file = read(tmp_path, files.matrix_market(A))

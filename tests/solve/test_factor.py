@@ -81,12 +81,13 @@ def test_the_operator_drives_eigsh_and_cg(backend):
 
 
 def test_a_singular_matrix_with_no_small_pivot_is_refused_unless_asked_for(backend):
-    steep = sp.diags_array([1.0, -1.3], offsets=[0, -1], shape=(120, 120))
+    # These values are exact in binary, so every pivot is 1 however the processor rounds.
+    steep = sp.diags_array([1.0, -1.25], offsets=[0, -1], shape=(140, 140))
     A = steep @ steep.T
     with pytest.raises(LinAlgError, match="singular"):
-        factorize(A, np.arange(120))
-    F = factorize(A, np.arange(120), check_singular=False)
-    x = F.refactorize(A).solve(np.ones(120))
+        factorize(A, np.arange(140))
+    F = factorize(A, np.arange(140), check_singular=False)
+    x = F.refactorize(A).solve(np.ones(140))
     assert_allclose(A @ x, 1, atol=1e-14 * np.abs(x).max())
 
 

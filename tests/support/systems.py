@@ -24,4 +24,6 @@ def assert_solves(F, A):
     dense = A.toarray()
     b = np.arange(1.0, len(dense) + 1)
     assert_allclose(F.solve(b), np.linalg.solve(dense, b), rtol=1e-9, atol=1e-9)
-    assert F.logdet() == pytest.approx(np.linalg.slogdet(dense)[1])
+    with np.errstate(all="ignore"):  # On ARM, NumPy warns for a regular complex matrix.
+        expected = np.linalg.slogdet(dense)[1]
+    assert F.logdet() == pytest.approx(expected)

@@ -103,3 +103,14 @@ define double @sqrt(double %value) {
   %root = call double @llvm.sqrt.f64(double %value)
   ret double %root
 }
+
+; For Apple's systems, LLVM emits bzero where others get memset. It does so last of all, so this
+; definition must stay although nothing calls it yet.
+declare i8* @memset(i8*, i32, i64)
+
+define void @bzero(i8* %block, i64 %size) "no-builtins" {
+  call i8* @memset(i8* %block, i32 0, i64 %size)
+  ret void
+}
+
+@llvm.used = appending global [1 x i8*] [i8* bitcast (void (i8*, i64)* @bzero to i8*)], section "llvm.metadata"

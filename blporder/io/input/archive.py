@@ -15,6 +15,7 @@ from blporder.io.names import format_of_suffix
 if TYPE_CHECKING:
     from zipfile import ZipFile, ZipInfo
 
+MAX_HEADERS = 32 * BLOCK  # Bytes of tar headers with no data between them.
 MAX_MEMBERS = 10_000
 MAX_TAR_PER_MEMORY = 4
 MAX_COMPRESSED_ZIP = 1 << 27
@@ -125,17 +126,22 @@ def _as_damage() -> Iterator[None]:
 
 
 class _SmallReads(io.BufferedIOBase):
-    """tarfile reads a long name whole, however long its header says that it is."""
+    """tarfile reads a long name whole, however long its header says that it is.
+
+    Newer versions do so in pieces, so the limit is on all that is read between two seeks.
+    """
 
     def __init__(self, stream: BinaryIO) -> None:
-        self._stream = stream
+        self._stream, self._room = stream, MAX_HEADERS
 
     def read(self, size: int | None = -1) -> bytes:
-        if size is None or not 0 <= size <= 4 * BLOCK:
+        if size is None or not 0 <= size <= self._room:
             raise FormatError("the archive has a header of an impossible size")
+        self._room -= size
         return self._stream.read(size)
 
     def seek(self, offset: int, whence: int = 0) -> int:
+        self._room = MAX_HEADERS
         return self._stream.seek(offset, whence)
 
     def seekable(self) -> bool:
