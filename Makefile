@@ -4,7 +4,7 @@ BIN = $(VENV)/bin
 export VENV
 
 .PHONY: help demo dev test test-quick test-windows test-arm test-versions test-macos-code \
-	test-sksparse compare-solvers clean
+	test-sksparse benchmark compare-solvers clean
 
 help:
 	@echo "make demo             order an example, and factorise it under AMD, METIS and blporder"
@@ -15,6 +15,7 @@ help:
 	@echo "make test-versions    the same under the newest and the oldest allowed versions"
 	@echo "make test-macos-code  check which symbols the kernels need on macOS"
 	@echo "make test-sksparse    test factorize under conda-forge's scikit-sparse 0.5"
+	@echo "make benchmark        print the headline figures on large meshes, which it makes"
 	@echo "make compare-solvers  time MUMPS, Ipopt and PETSc with and without blporder run"
 	@echo "make clean            remove the virtual environments and what was built"
 
@@ -46,6 +47,10 @@ test-macos-code: dev
 
 test-sksparse:
 	@sh scripts/test-sksparse.sh
+
+benchmark:
+	@sh scripts/make-venv.sh "$(VENV)" meshes
+	@sh scripts/benchmark.sh $(BIN)/python
 
 compare-solvers:
 	@sh scripts/make-venv.sh "$(VENV)" meshes

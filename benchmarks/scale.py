@@ -2,9 +2,9 @@
 
     python benchmarks/scale.py [--rows N] [--kinds KIND ...]
 
-Two processor times are given over METIS's. "Chain" is that of the longest chain of dependent jobs,
-which no number of cores can shorten. "Stays" is what the calling process keeps when an executor
-takes the subtrees. Keep the machine idle.
+Two CPU times are given over METIS's. "Critical-path CPU" is that of the longest chain of dependent
+jobs, which no number of CPUs can shorten. "CPU on the caller" is what the calling process spends
+when an executor takes the subtrees. Keep the machine idle.
 """
 
 import argparse
@@ -25,7 +25,8 @@ KINDS = {
     "3d": lambda rows: gallery.laplacian(*[round(rows ** (1 / 3))] * 3),
     "mesh": lambda rows: gallery.fem_mesh(rows).matrix,
 }
-HEADING = ["", "rows", "METIS s", "s", "1 worker s", "METIS MB", "MB", "flops", "chain", "stays"]
+HEADING = ["", "rows", "METIS's time, s", "our time, s", "on 1 worker, s", "METIS's MB", "our MB"]
+HEADING += ["flops", "critical-path CPU", "CPU on the caller"]
 
 
 def processor_seconds(A, executor=None):
@@ -70,8 +71,8 @@ def measure(A, workers, pool):
     (perm, seconds), peak = with_peak(clocked, blporder.nested_dissection, A, workers=workers)
     flops = blporder.fill_stats(A, perm).flops / blporder.fill_stats(A, metis).flops
     times = metis_seconds, seconds, clocked(blporder.nested_dissection, A, workers=1)[1]
-    chain, stays = chain_seconds(A) / metis_seconds, processor_seconds(A, pool) / metis_seconds
-    return [f"{A.shape[0]:,}", *times, metis_peak, peak, flops, chain, stays]
+    path, caller = chain_seconds(A) / metis_seconds, processor_seconds(A, pool) / metis_seconds
+    return [f"{A.shape[0]:,}", *times, metis_peak, peak, flops, path, caller]
 
 
 def main():

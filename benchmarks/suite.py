@@ -1,7 +1,8 @@
 """What the benchmarks share: a folder of matrices, time, memory and Markdown tables.
 
 The folder holds Matrix Market files. It may have an ``index.tsv`` with the columns ``name``,
-``class`` and ``suites``, the last a list with commas.
+``class`` and ``suites``, the last a list with commas. Without one, the classes are those of
+``matrices.md``.
 """
 
 import argparse
@@ -44,8 +45,10 @@ def matrices(args):
         raise SystemExit(f"{args.folder} has no Matrix Market file for {', '.join(unknown)}")
     if not names:
         raise SystemExit(f"{args.folder} has no such matrices")
+    listing = Path(__file__).with_name("matrices.md").read_text(encoding="utf-8")
+    listed = dict(re.findall(r"(?m)^\| (\S+) \| (\w+) \| \d", listing))
     for name in names:
-        kind = index.get(name, {}).get("class", "other")
+        kind = index[name]["class"] if name in index else listed.get(name, "other")
         yield name, kind, blporder.read_matrix(files[name]).tocsr()
 
 

@@ -57,3 +57,10 @@ create_venv() {
 debian_python_package() {
     "$1" -c "import sys; print('python%d.%d-$2' % sys.version_info[:2])"
 }
+
+# Usage: need_gmsh PYTHON
+need_gmsh() {
+    "$1" -c 'import gmsh' 2>/dev/null ||
+        apt_install libglu1-mesa libgl1 libxcursor1 libxft2 libxinerama1 libgomp1 ||
+        die "Gmsh needs the libraries of OpenGL and X11"
+}

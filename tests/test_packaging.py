@@ -73,7 +73,9 @@ def test_a_wheel_is_tagged_for_its_platform_and_runs_without_numba(tmp_path):
 
 
 @pytest.mark.slow
-def test_a_build_that_cannot_compile_gives_a_pure_wheel_that_works_with_plain_njit(tmp_path):
+def test_a_build_that_cannot_compile_gives_a_pure_wheel_for_plain_njit(tmp_path, monkeypatch):
+    monkeypatch.setenv("NUMBA_OPT", "0")  # LLVM's optimiser is not under test, and takes time.
+
     def lose_the_hooks(source):
         (source / "blporder/_kernel/compiler/pipeline.py").write_text("from numba import gone")
         (source / "blporder/stand_in/c/entry.c").write_text("#error")
