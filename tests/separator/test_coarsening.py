@@ -1,6 +1,7 @@
 """Each coarse graph is the quotient of the finer one."""
 
 from itertools import pairwise
+from types import FunctionType
 
 import numpy as np
 import pytest
@@ -17,6 +18,12 @@ from blporder.separator.coarsening.matching import match
 from blporder.separator.settings import Search
 from tests.support.patterns import arrow
 from tests.support.programs import weighted
+
+
+def coarsen_in_python(*arguments):
+    """Stored machine code cannot hand back a list, so this calls its kernels from Python."""
+    names = coarsen.function.__globals__ | {"__name__": __name__}
+    return FunctionType(coarsen.function.__code__, names)(*arguments)
 
 
 def edge_matrix(graph):
@@ -55,8 +62,7 @@ def test_levels_add_up_and_never_mix_labels(A, search):
     rng, n = np.random.default_rng(0), A.shape[0]
     graph = weighted(A, rng.integers(0, 4, n), rng.integers(1, 4, n))
     labels = (np.arange(n) * 3 // n).astype(np.uint8)
-    # As plain Python over its kernels: stored machine code cannot hand back a list.
-    levels = coarsen.function(graph, labels, 75, search, new_rng(1))
+    levels = coarsen_in_python(graph, labels, 75, search, new_rng(1))
     assert len(levels[-1].labels) < 100
     assert levels[-1].graph.weights.max() <= WEIGHT_SPREAD * graph.weights.sum() / 75
     for fine, coarse in pairwise(levels):
@@ -114,7 +120,7 @@ def test_only_a_large_mesh_is_clustered_and_only_at_its_first_step():
     assert cluster_size(weighted(gallery.laplacian(20, 20)), search) == 0
     assert cluster_size(weighted(gallery.scale_free(10_000)), search) == 0
     assert cluster_size(grid, search._replace(v_cycles=1)) == 0
-    levels = coarsen.function(
+    levels = coarsen_in_python(
         grid, np.zeros(10_000, np.uint8), 75, search._replace(cluster=6), new_rng(1)
     )
     first, second = (np.bincount(level.coarse_of) for level in levels[1:3])
