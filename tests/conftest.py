@@ -1,5 +1,6 @@
 """What all tests share: the Hypothesis profile, the public matrices and CHOLMOD."""
 
+import gc
 import importlib
 import os
 import sys
@@ -38,6 +39,7 @@ def _ready_kernels():
     A wheel ships what the warm-up reaches, so the package itself may ask for no other kernel.
     """
     warm_up()
+    gc.freeze()  # Otherwise each collection scans all that the tests have imported.
     obtain, missed = Compiled._obtain, []
 
     def note(kernel, signature):

@@ -74,7 +74,8 @@ def test_a_wheel_is_tagged_for_its_platform_and_runs_without_numba(tmp_path):
 
 @pytest.mark.slow
 def test_a_build_that_cannot_compile_gives_a_pure_wheel_for_plain_njit(tmp_path, monkeypatch):
-    monkeypatch.setenv("NUMBA_OPT", "0")  # LLVM's optimiser is not under test, and takes time.
+    # LLVM's optimiser and the garbage collector are not under test, and both take time.
+    monkeypatch.setenv("NUMBA_OPT", "0")
 
     def lose_the_hooks(source):
         (source / "blporder/_kernel/compiler/pipeline.py").write_text("from numba import gone")
@@ -84,7 +85,7 @@ def test_a_build_that_cannot_compile_gives_a_pure_wheel_for_plain_njit(tmp_path,
     wheel, _ = build_wheel(tmp_path, lose_the_hooks)
     assert wheel.name.endswith("-py3-none-any.whl")
     zipfile.ZipFile(wheel).extractall(tmp_path)
-    result = python("-c", ORDER, folder=tmp_path)
+    result = python("-c", "import gc; gc.disable()" + ORDER, folder=tmp_path)
     assert result.stdout.splitlines() == expected_lines()
     [notice] = result.stderr.splitlines()
     assert "its build could not compile" in notice
