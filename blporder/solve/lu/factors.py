@@ -64,7 +64,7 @@ class Factors:
             A = self._matrix.conj().T if adjoint else self._matrix.tocsr()
             self._equations[adjoint] = Equations(A)
         equations = self._equations[adjoint]
-        # The residual of a long row is itself rounded by this much.
+        # The residual of a row with many entries is itself rounded by this much.
         tolerance = max(SETTLED, np.finfo(float).eps * np.sqrt(equations.longest_row))
         x, errors, before = self.substitute(b, adjoint), [], np.inf
         while True:
