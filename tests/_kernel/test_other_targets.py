@@ -51,7 +51,7 @@ def loops_that_llvm_knows(n, given):
     length = 0
     while given[length]:
         length += 1
-    return sevens, zeros, copy, length
+    return sevens, zeros, copy, length, np.zeros(n)
 
 
 def unoptimised():

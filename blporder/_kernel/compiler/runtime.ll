@@ -104,8 +104,8 @@ define double @sqrt(double %value) {
   ret double %root
 }
 
-; For Apple's systems, LLVM emits bzero where others get memset. It does so last of all, so this
-; definition must stay although nothing calls it yet.
+; For Apple's systems, LLVM emits bzero on ARM and __bzero on x86, where others get memset. It does
+; so last of all, so these definitions must stay although nothing calls them yet.
 declare i8* @memset(i8*, i32, i64)
 
 define void @bzero(i8* %block, i64 %size) "no-builtins" {
@@ -113,4 +113,12 @@ define void @bzero(i8* %block, i64 %size) "no-builtins" {
   ret void
 }
 
-@llvm.used = appending global [1 x i8*] [i8* bitcast (void (i8*, i64)* @bzero to i8*)], section "llvm.metadata"
+define void @__bzero(i8* %block, i64 %size) "no-builtins" {
+  call i8* @memset(i8* %block, i32 0, i64 %size)
+  ret void
+}
+
+@llvm.used = appending global [2 x i8*] [
+  i8* bitcast (void (i8*, i64)* @bzero to i8*),
+  i8* bitcast (void (i8*, i64)* @__bzero to i8*)
+], section "llvm.metadata"
