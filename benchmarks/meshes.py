@@ -6,7 +6,6 @@ It needs the `meshes` extra, and a few minutes. Nothing is downloaded. Two nodes
 they share an element.
 """
 
-import argparse
 import math
 from collections.abc import Callable
 from pathlib import Path
@@ -16,6 +15,7 @@ import gmsh
 import numpy as np
 import scipy.io
 import scipy.sparse as sp
+from suite import graph_of, script_parser
 
 HXT = 10  # Gmsh's number for its fastest mesher of volumes.
 
@@ -92,15 +92,11 @@ def elements_of(mesh, coarsening):
 
 
 def pattern_of(elements):
-    owners = np.repeat(np.arange(len(elements)), elements.shape[1])
-    incidence = sp.csr_array((np.ones(elements.size, bool), (owners, elements.ravel())))
-    return sp.tril(incidence.T @ incidence).astype(np.int8)
+    return sp.tril(graph_of(elements, elements.max() + 1)).astype(np.int8)
 
 
 def main():
-    parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
-    )
+    parser = script_parser(__doc__)
     parser.add_argument("folder", type=Path)
     parser.add_argument("--coarsen", type=float, default=1.0, help="make the edges so much longer")
     args = parser.parse_args()

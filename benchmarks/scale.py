@@ -7,7 +7,6 @@ jobs, which no number of CPUs can shorten. "CPU on the caller" is what the calli
 when an executor takes the subtrees. Keep the machine idle.
 """
 
-import argparse
 import multiprocessing
 import time
 from collections.abc import Generator
@@ -15,7 +14,7 @@ from concurrent.futures import ProcessPoolExecutor
 from unittest import mock
 
 import libmetis
-from suite import clocked, print_table, with_peak
+from suite import clocked, print_table, script_parser, with_peak
 
 import blporder
 from blporder import gallery
@@ -76,9 +75,7 @@ def measure(A, workers, pool):
 
 
 def main():
-    parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
-    )
+    parser = script_parser(__doc__)
     parser.add_argument("--kinds", nargs="+", choices=KINDS, default=list(KINDS))
     parser.add_argument("--rows", type=int, default=1_000_000)
     parser.add_argument("--workers", type=int, default=2)

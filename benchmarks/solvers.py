@@ -6,7 +6,6 @@ That installs them from conda-forge into the environment which this script is gi
 include the helper's start. Keep the machine idle.
 """
 
-import argparse
 import os
 import re
 import subprocess
@@ -17,7 +16,7 @@ from pathlib import Path
 import meshes
 import numpy as np
 import scipy.sparse as sp
-from suite import print_table
+from suite import print_table, script_parser
 
 from blporder import gallery
 
@@ -55,9 +54,7 @@ def solve(command):
 
 
 def main():
-    parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
-    )
+    parser = script_parser(__doc__)
     parser.add_argument("environment", type=Path)
     parser.add_argument("--rounds", type=int, default=1, help="take the least time of so many")
     args = parser.parse_args()

@@ -12,13 +12,20 @@ import re
 import time
 from pathlib import Path
 
+import numpy as np
+import scipy.sparse as sp
+
 import blporder
 
 
-def folder_parser(description, suite=None):
-    parser = argparse.ArgumentParser(
+def script_parser(description):
+    return argparse.ArgumentParser(
         description=description, formatter_class=argparse.RawDescriptionHelpFormatter
     )
+
+
+def folder_parser(description, suite=None):
+    parser = script_parser(description)
     parser.add_argument("folder", type=Path)
     parser.add_argument("names", nargs="*", help="default: all of the suite")
     parser.add_argument("--suite", default=suite, help="a suite in index.tsv (%(default)s)")
@@ -50,6 +57,13 @@ def matrices(args):
     for name in names:
         kind = index[name]["class"] if name in index else listed.get(name, "other")
         yield name, kind, blporder.read_matrix(files[name]).tocsr()
+
+
+def graph_of(cells, n):
+    """Two of the n nodes are neighbours if they share a cell. Each row of `cells` lists one."""
+    owners = np.repeat(np.arange(len(cells)), cells.shape[1])
+    incidence = sp.csr_array((np.ones(cells.size, bool), (owners, cells.ravel())), (len(cells), n))
+    return (incidence.T @ incidence).sorted_indices()
 
 
 def clocked(function, *arguments, **options):

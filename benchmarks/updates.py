@@ -5,7 +5,6 @@
 All run on one worker. Times are totals over a sequence. Keep the machine idle.
 """
 
-import argparse
 from itertools import count
 from statistics import geometric_mean, mean
 
@@ -13,16 +12,9 @@ import libmetis
 import numpy as np
 import scipy.sparse as sp
 from scipy.spatial import Delaunay, KDTree
-from suite import clocked, print_table
+from suite import clocked, graph_of, print_table, script_parser
 
 from blporder import dissect, fill_stats, nested_dissection
-
-
-def graph_of(cells, n):
-    """Two nodes are neighbours if they share a cell."""
-    owners = np.repeat(np.arange(len(cells)), cells.shape[1])
-    incidence = sp.csr_array((np.ones(cells.size, bool), (owners, cells.ravel())), (len(cells), n))
-    return (incidence.T @ incidence).sorted_indices()
 
 
 def circling(dimension, turns, radius=0.3):
@@ -101,9 +93,7 @@ def measure(patterns, steps):
 
 
 def main():
-    parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
-    )
+    parser = script_parser(__doc__)
     parser.add_argument("names", nargs="*", default=SEQUENCES)
     parser.add_argument("--steps", type=int, default=20)
     args = parser.parse_args()

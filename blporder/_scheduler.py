@@ -25,7 +25,8 @@ Job: TypeAlias = Generator[list[Any], Any, Result | "Job[Result]"]
 Sender: TypeAlias = Callable[[Callable[[], Any]], Task[Any]]
 
 HEARTBEAT_SECONDS = 0.05
-# MB for a thread's stack and its own heap. A thread that runs out as it starts hangs its starter.
+# MB for a thread's stack and its own heap. If a new thread runs out of memory as it starts,
+# `Thread.start` waits for it for ever.
 ROOM_FOR_A_THREAD = 160
 
 

@@ -39,7 +39,7 @@ def warm_up() -> Counter[str]:
 
 
 def warm_up_without_separators() -> None:
-    """The separator takes half of the time to compile. A second process can do these meanwhile."""
+    """Compile the kernels that need no separator. A build runs this beside `warm_up`."""
     for matrix in _samples():
         for mode in (None, "ata"):
             blporder.fill_stats(matrix, mode=mode)

@@ -2,7 +2,7 @@
 # Usage: scripts/test-platform.sh windows | arm | newest | oldest
 #
 # Sets up that platform or those versions, builds a wheel there, installs it outside the checkout,
-# and tests it. It runs on x86-64 Debian. VENV is the environment whose permutations are the truth.
+# and tests it. It runs on x86-64 Debian. The permutations must equal those of the environment VENV.
 set -eu
 . "$(dirname "$0")/common.sh"
 

@@ -15,7 +15,7 @@ HELPERS_PACKAGES = ("numpy", "scipy", "llvmlite", "numba")
 def variables(
     *, preset: str, balanced: bool, seed: int, workers: int | None, min_rows: int, quiet: bool
 ) -> dict[str, str]:
-    """Those to set, beside the present ones."""
+    """The environment variables to add for the program."""
     options = {"preset": preset, "balanced": balanced, "seed": seed, "workers": workers}
     places = {"cpus": sorted(os.sched_getaffinity(0)), "folders": _package_folders()}
     return _preloading(find_library()) | {
@@ -44,7 +44,10 @@ def _preloading(library: Path) -> dict[str, str]:
 
 
 def _package_folders() -> list[str]:
-    """The helper ignores PYTHONPATH, which may be the only way to them, as under Spack."""
+    """The folders of the packages that the helper imports.
+
+    The helper ignores PYTHONPATH, by which some installers, such as Spack, make them visible.
+    """
     origins = [spec.origin for spec in map(find_spec, HELPERS_PACKAGES) if spec and spec.origin]
     packages = [Path(origin) for origin in origins if origin.endswith("__init__.py")]
     return sorted({str(package.absolute().parents[1]) for package in packages})

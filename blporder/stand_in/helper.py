@@ -111,7 +111,7 @@ def _end_with(host: socket.socket) -> None:
 
 
 def _find_packages(folders: list[str]) -> None:
-    """Use this copy of blporder, and where Python finds no library, the one that `run` found."""
+    """Put this copy of blporder first on the path, and the folders that `run` found last."""
     own = os.path.abspath(os.path.join(__file__, "../../.."))
     if own not in sys.path:
         sys.path.insert(0, own)

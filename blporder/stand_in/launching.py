@@ -41,7 +41,7 @@ def is_static(program: str) -> bool:
 
 
 def _file_for_calls() -> str:
-    """What c/unused_notice.c reads."""
+    """Open the file that records calls to METIS, and describe it for c/unused_notice.c."""
     descriptor = fcntl.fcntl(os.memfd_create("blporder-calls"), fcntl.F_DUPFD, HIGH_DESCRIPTOR)
     status = os.fstat(descriptor)
     return f"{os.getpid()} {descriptor} {status.st_dev} {status.st_ino}"

@@ -62,11 +62,6 @@ OF_TRIPLETS = {
 }
 
 
-@pytest.fixture(autouse=True)
-def _among_the_inputs(monkeypatch):
-    monkeypatch.chdir(HERE / "inputs")
-
-
 @pytest.mark.slow
 def test_a_program_against_its_functions_and_flags(tmp_path):
     result = finish(start([sys.executable, HERE / "program_0_1.py"], cwd=tmp_path))

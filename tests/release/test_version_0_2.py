@@ -38,11 +38,6 @@ MATRICES = {
 LABELS = {"labels-triplets.txt": "triplets.txt", "labels-titled.txt": "titled.txt"}
 
 
-@pytest.fixture(autouse=True)
-def _among_the_inputs(monkeypatch):
-    monkeypatch.chdir(HERE / "inputs")
-
-
 @pytest.mark.slow
 def test_a_program_against_its_functions_and_flags(tmp_path):
     result = finish(start([sys.executable, HERE / "program_0_2.py"], cwd=tmp_path))
