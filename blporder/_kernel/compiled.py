@@ -7,16 +7,14 @@ disk, our compiler, and plain ``numba.njit``.
 import logging
 from collections import Counter
 from collections.abc import Callable
-from typing import Any, TypeVar, cast
+from typing import Any, cast
 
 from blporder._forks import ProcessLock
 from blporder._kernel.machine import store
 from blporder._kernel.machine.loading import Runner, load
 from blporder._kernel.machine.words import Form, TupleForm, describe, flatten
-from blporder._kernel.marked import Marked
+from blporder._kernel.marked import Function, Marked
 from blporder._memory import require_room
-
-Function = TypeVar("Function", bound=Callable[..., Any])
 
 ROOM_TO_COMPILE = 400  # MB, since LLVM aborts the process if it runs out.
 

@@ -1,14 +1,11 @@
 """Operations that `compiler/intrinsics.py` replaces by LLVM code. These forms define them."""
 
-from collections.abc import Callable
-from typing import Any, TypeVar, cast
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
-from blporder._kernel.marked import Marked
-
-Function = TypeVar("Function", bound=Callable[..., Any])
+from blporder._kernel.marked import Function, Marked
 
 
 def _primitive(function: Function) -> Function:

@@ -1,8 +1,10 @@
 """Values cross into machine code and back unchanged, and its memory is freed."""
 
 import ctypes
+import mmap
 import pickle
 import sys
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -34,6 +36,16 @@ def ones(n):
     return array, array[1:]
 
 
+@kernel
+def last_of_many(n, count):
+    held = [ones(n)]
+    for k in range(count):
+        held.append(ones(n))
+        held[1][0][0] = k
+        held.pop(0)
+    return held[0][0][0]
+
+
 def test_each_kind_of_value_comes_back_and_a_view_keeps_its_array_alive():
     numbers = (True, False, -(2**63), np.uint64(2**64 - 1), np.int32(-7), -0.5)
     points = np.array([(True, 1.5), (False, -2.0)], POINT)
@@ -60,6 +72,17 @@ def test_memory_is_freed_with_its_last_view():
     assert (mapped_blocks(), rest[0]) == (before + 1, 1)
     del rest
     assert mapped_blocks() == before
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
+def test_a_kernel_frees_the_arrays_that_it_drops():
+    def mapped_pages():
+        return int(Path("/proc/self/statm").read_text().split()[0])
+
+    last_of_many(1, 1)
+    before = mapped_pages()
+    assert last_of_many(1 << 27, 20) == 19
+    assert (mapped_pages() - before) * mmap.PAGESIZE < 1 << 27
 
 
 def test_too_large_an_array_is_a_memory_error():

@@ -1,14 +1,17 @@
 """Shipped and cached kernels, in new processes on a copy of the package with one tiny kernel."""
 
 import os
+import platform
 import shutil
 import subprocess
 import sys
 from pathlib import Path
 
+import numba
 import pytest
 
 import blporder
+from blporder._kernel.compiler.pipeline import NEWEST_NUMBA_TRIED
 
 HELPER = """
 from blporder._kernel import inline
@@ -28,6 +31,14 @@ def add(x):
 @kernel
 def double(x):
     return 2 * x
+"""
+LOOP = """
+@kernel
+def loop(count):
+    total = 2
+    for i in range(count):
+        total ^= total * i
+    return total
 """
 PROGRAM = """
 from blporder._kernel import origins
@@ -226,3 +237,16 @@ def test_a_changed_numba_leaves_plain_njit(install, change):
 def test_a_newer_numba_compiles_without_the_short_cut(install):
     first = "from blporder._kernel.compiler import pipeline; pipeline.NEWEST_NUMBA_TRIED = (0, 0)"
     assert install.run(first) == "2 0 compiled"
+
+
+@pytest.mark.skipif(platform.machine() != "x86_64", reason="names processors of x86-64")
+@pytest.mark.skipif(numba.version_info.short > NEWEST_NUMBA_TRIED, reason="needs the short cut")
+def test_the_code_does_not_depend_on_the_processor_that_compiles_it(install, tmp_path):
+    install.write("ordering/tiny.py", KERNELS.replace("x + increment()", "loop(x)") + LOOP)
+    codes = set()
+    for processor in "x86-64", "znver3":
+        variables = {"NUMBA_CPU_NAME": processor, "NUMBA_CPU_FEATURES": ""}
+        assert install.run(NUMBA_CACHE_DIR=str(tmp_path / processor), **variables) == "2 0 compiled"
+        [file] = (tmp_path / processor).rglob("add-*.kernel")
+        codes.add(file.read_bytes())
+    assert len(codes) == 1

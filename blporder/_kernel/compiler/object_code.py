@@ -58,7 +58,8 @@ def llvm_module(function: Marked, signature: TupleForm, pipeline: type) -> tuple
     compiled = dispatcher.overloads[addresses]
     with global_compiler_lock:
         compiled.library._ensure_finalized()  # Links and optimises.
-    module = llvm.parse_assembly(_with_short_names(compiled.library.get_llvm_str()))
+    code = _with_short_names(compiled.library.get_llvm_str())
+    module = llvm.parse_assembly(_with_unpredictable_selects(code))
     module.get_function(_with_short_names(compiled.fndesc.mangled_name)).name = ENTRY
     runtime = llvm.parse_assembly(Path(__file__).with_name("runtime.ll").read_text("ascii"))
     runtime.triple, runtime.data_layout = module.triple, module.data_layout
@@ -74,6 +75,11 @@ def _with_short_names(code: str) -> str:
     return re.sub(
         r"\b_ZN\w{500,}", lambda name: name[0][:100] + sha256(name[0].encode()).hexdigest(), code
     )
+
+
+def _with_unpredictable_selects(code: str) -> str:
+    """Kernels avoid branches that are hard to predict. Unmarked, x86 code would get them back."""
+    return re.sub(r"(?m)^  %\S+ = select i1 [^!\n]*$", r"\g<0>, !unpredictable !{}", code)
 
 
 @functools.cache

@@ -9,7 +9,10 @@ from numba.core.lowering import Lower
 from numba.core.typed_passes import NativeLowering, NopythonTypeInference
 from numba.core.types.containers import UniTuple
 
-# The short cut in EntryCompiler leans on Numba's internals. A newer Numba takes the long way.
+from blporder._kernel.machine.loading import generic_machine
+
+# The library in EntryCompiler leans on Numba's internals. A newer Numba uses its own, which
+# compiles more slowly and gives slightly slower code.
 NEWEST_NUMBA_TRIED = (0, 68)
 
 
@@ -58,8 +61,6 @@ class PortableLowering(NativeLowering):
 class EntryCompiler(compiler.CompilerBase):
     """Optimises a function with all that it calls, and stops at LLVM's intermediate code."""
 
-    skipped: tuple[str, ...] = ()
-
     def define_pipelines(self) -> list[Any]:
         if numba.version_info.short <= NEWEST_NUMBA_TRIED:
             self.state.library = self._unassembled_library()
@@ -75,15 +76,30 @@ class EntryCompiler(compiler.CompilerBase):
     def _unassembled_library(self) -> Any:
         codegen = copy.copy(self.state.targetctx.codegen())
         codegen.set_env = lambda name, environment: None
+        # Loops that are unrolled and vectorised for this processor run slowly as generic code.
+        codegen._tm = generic_machine()
         library = codegen.create_library(self.state.func_id.func_qualname)
-        for method in self.skipped:
-            setattr(library, method, lambda *_: None)
         library._finalize_final_module = lambda: setattr(library, "_finalized", True)
         library.get_pointer_to_function = lambda name: 0
+        self._set_optimization(library)
         return library
+
+    def _set_optimization(self, library: Any) -> None:
+        optimize = library._optimize_final_module
+
+        def optimize_as_a_whole() -> None:
+            # Numba passes each array as seven words. LLVM drops a private callee's unused ones.
+            # The runtime's functions stay public, so that ours can replace them.
+            for function in library._final_module.functions:
+                if function.linkage.name == "linkonce_odr" and "NRT_" not in function.name:
+                    function.linkage = "internal"
+            optimize()
+
+        library._optimize_final_module = optimize_as_a_whole
 
 
 class CalleeCompiler(EntryCompiler):
     """Does not optimise either. Numba would do that now, and again in each caller up the chain."""
 
-    skipped = ("_optimize_functions", "_optimize_final_module")
+    def _set_optimization(self, library: Any) -> None:
+        library._optimize_functions = library._optimize_final_module = lambda *_: None

@@ -80,6 +80,37 @@ done:
   ret void
 }
 
+; These two replace Numba's atomic ones. A running kernel counts only the arrays that it made.
+define void @NRT_incref(i8* %block) {
+  %is_view = icmp eq i8* %block, null
+  br i1 %is_view, label %done, label %count
+count:
+  %references = bitcast i8* %block to i64*
+  %before = load i64, i64* %references
+  %after = add i64 %before, 1
+  store i64 %after, i64* %references
+  br label %done
+done:
+  ret void
+}
+
+define void @NRT_decref(i8* %block) {
+  %is_view = icmp eq i8* %block, null
+  br i1 %is_view, label %done, label %count
+count:
+  %references = bitcast i8* %block to i64*
+  %before = load i64, i64* %references
+  %after = sub i64 %before, 1
+  store i64 %after, i64* %references
+  %is_last = icmp eq i64 %after, 0
+  br i1 %is_last, label %last, label %done
+last:
+  call void @NRT_MemInfo_call_dtor(i8* %block)
+  br label %done
+done:
+  ret void
+}
+
 ; Drops Python's reference to a result.
 define void @blporder_release(i8* %block) {
   %is_view = icmp eq i8* %block, null

@@ -93,7 +93,7 @@ def write_cached(key: Key, compiled: ObjectCode) -> None:
                 draft.unlink()
         else:
             return
-    raise UnfitError(f"no cache folder takes it ({'; '.join(failures)})")
+    raise UnfitError(f"no cache folder can be written ({'; '.join(failures)})")
 
 
 def _read(path: Path, key: Key) -> tuple[ObjectCode, str]:
