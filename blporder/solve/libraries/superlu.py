@@ -17,6 +17,8 @@ MOST_ENTRIES = (2**31 - 1) // 30
 LEAN = {"relax": 1, "panel_size": 8}
 # Partial pivoting leaves narrow supernodes, which are faster when small subtrees are merged.
 RELAXED = {"relax": 4, "panel_size": 4}
+# A shift of the diagonal that gives an exactly singular matrix a factor, to find a row at fault.
+SHIFT = 2.0**-40
 
 
 class Decomposition:
@@ -97,7 +99,7 @@ class Factor:
 
 def _zero_pivot(lower: sp.csc_array) -> int | None:
     """SuperLU does not name it, but a slightly smaller diagonal makes it negative."""
-    shift = sp.diags_array(2.0**-40 * lower.diagonal())
+    shift = sp.diags_array(SHIFT * lower.diagonal())
     try:
         is_negative = Decomposition(mirrored(lower) - shift, 0.0).pivots().real < 0
     except FactorizationError:

@@ -6,6 +6,7 @@ import numpy as np
 import scipy.sparse as sp
 from numpy.typing import NDArray
 
+from blporder.graph.renumbering import inverted
 from blporder.solve.libraries.superlu import Decomposition
 from blporder.solve.lu.blocks import factored_apart
 from blporder.solve.lu.pivoting import Pivoting
@@ -54,9 +55,7 @@ class Factors:
             y[span] = lu.solve(y[span], adjoint)
             if not adjoint and len(rows_above):
                 y[rows_above] -= above @ y[span]
-        x = np.empty(y.shape, y.dtype)
-        x[columns] = y
-        return x
+        return y.take(inverted(columns), axis=0)
 
     def solve(self, b: NDArray[Any], adjoint: bool = False, goal: float = SETTLED) -> Solution:
         """Refine until accurate, and on until each equation's error meets the goal or stalls."""

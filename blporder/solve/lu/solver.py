@@ -11,7 +11,7 @@ from blporder.graph.convert import adjacency, narrowed
 from blporder.graph.graph import Graph
 from blporder.solve.errors import FactorizationError
 from blporder.solve.hermitian import HermitianReader
-from blporder.solve.libraries.superlu import check_size
+from blporder.solve.libraries.superlu import SHIFT, check_size
 from blporder.solve.lu.factors import Factors
 from blporder.solve.lu.matching import row_without_a_pivot
 from blporder.solve.lu.pivoting import Pivoting, pivotings
@@ -26,9 +26,7 @@ STABLE = 1e-14
 # or give a poor determinant.
 FIT_FOR_DETERMINANT = 1e-11
 # Right-hand sides are solved and refined so many at a time, to stay in the cache.
-COLUMNS_AT_ONCE = 16
-# A shift of the diagonal that gives an exactly singular matrix a factor, to find a row at fault.
-SHIFT = 2.0**-40
+COLUMNS_AT_ONCE = 8
 
 
 class LU:
@@ -88,7 +86,8 @@ class LU:
 
     def _solve_few(self, b: NDArray[Any], adjoint: bool) -> NDArray[Any]:
         before, after = self._scales[::-1] if adjoint else self._scales
-        scaled, is_finite = np.array(b, order="C"), np.isfinite(b).all(axis=0)
+        scaled = np.array(b, order="C")
+        is_finite = np.isfinite(scaled).all(axis=0)
         scaled[:, ~is_finite] = 0
         scaled *= before[:, None]
         # Each column comes to a size near 1, far from overflow and from subnormal numbers.
