@@ -79,8 +79,7 @@ def _exercise(matrix: Any) -> None:
         blporder.nested_dissection(matrix, preset=preset, hybrid=False, last=[1])
     labels = blporder.vertex_separator(matrix).labels
     blporder.refine_separator(matrix, labels)
-    for mode in (None, "ata"):
-        blporder.fill_stats(matrix, blporder.nested_dissection(matrix, mode=mode), mode=mode)
+    blporder.nested_dissection(matrix, mode="ata")
 
 
 def _update(**options: Any) -> None:

@@ -41,9 +41,7 @@ def read_bare_table(source: Source, is_square: bool) -> MatrixFile:
         table = Table(source)
     except NoNumbersError as error:
         raise FormatError(f"{error}; {NAMED_IDS}") from None
-    first, titles = table.first(), table.titles
-    line = table.text.next_line() or b""
-    width = len(table.first()) or len(first)
+    (first, line, width), titles = table.take_first(), table.titles
     if titles.entry_columns() or (titles.start_with_indices() and width == 3):
         return read_triplets(source, is_square=is_square)
     if titles.start_with_indices() and width > 3:

@@ -15,11 +15,10 @@ _STARTS_WITH_NUMBER = re.compile(rb'^[ \t"]*+[+-]?\.?\d', re.MULTILINE)
 
 def read_dense(source: Source) -> MatrixFile:
     table = Table(source)
-    first, sizes = table.first(), None
+    (first, line, width), sizes = table.take_first(), None
     if not len(first):
         raise FormatError("the file holds no numbers")
-    line = table.text.next_line() or b""
-    if len(first) <= 2 and len(table.first()) > len(first):
+    if len(first) <= 2 and width > len(first):
         sizes = (2 * header_integers(line, table.text.line))[:2]
     else:
         table = Table(source)

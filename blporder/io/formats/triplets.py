@@ -1,6 +1,5 @@
 """Read ``i j value`` with no banner, as MATLAB, CSparse, MFEM, CalculiX and pandas write it."""
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -27,9 +26,7 @@ class IdsNotIndicesError(FormatError):
 def read_triplets(source: Source, is_named: bool = True, is_square: bool = False) -> MatrixFile:
     """A fourth column is the imaginary part. Indices far apart are taken only if it `is_named`."""
     table = Table(source, choose=Titles.entry_columns)
-    first = table.first()
-    table.text.next_line()
-    width = len(table.first()) or len(first)
+    first, _, width = table.take_first()
     if width not in (3, 4):
         raise FormatError(f"line {table.text.line}: expected a row, a column and a value")
     sizes = _whole_numbers(first)
@@ -61,8 +58,10 @@ def read_triplets(source: Source, is_named: bool = True, is_square: bool = False
     symmetry = "hermitian" if symmetry == "symmetric" and width == 4 else symmetry
     check_symmetry_fits(shape, symmetry)
     stored = from_entries(shape, places[:, 0] - base, places[:, 1] - base, values)
-    file = MatrixFile(complete(stored, symmetry, lines, source, False), "triplets", symmetry)
-    return replace(file, ids=TripletIds.of(base + np.arange(max(shape)), listed))
+    ids = TripletIds.of(base + np.arange(max(shape)), listed)
+    return MatrixFile(
+        complete(stored, symmetry, lines, source, False), "triplets", symmetry, ids=ids
+    )
 
 
 def _whole_numbers(line: Words) -> list[int] | None:

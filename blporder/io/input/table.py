@@ -59,6 +59,11 @@ class Table:
         line = self._tidied(self.text.find() or b"", self.text.line + 1)
         return split_words(line, self.text.line + 1, commas_separate=True)
 
+    def take_first(self) -> tuple[Words, bytes, int]:
+        """Read a line that may be a header: its words, its text, and the width of the next."""
+        first, line = self.first(), self.text.next_line() or b""
+        return first, line, len(self.first()) or len(first)
+
     def blocks(self) -> Iterator[tuple[int, bytes]]:
         return ((line, self._tidied(block, line)) for line, block in self.text.blocks())
 

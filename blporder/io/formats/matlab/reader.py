@@ -38,7 +38,23 @@ class _Array:
         return bool(self.flags & _IS_LOGICAL)
 
     def build(self) -> sp.coo_array:
-        return _build(self)
+        real, *imaginary = self.lists[2:] if self.is_sparse else self.lists
+        check_size(self.shape, len(real))
+        # MATLAB stores doubles in the narrowest type that holds them.
+        is_float = self.flags & 0xFF <= _SINGLE or self.flags & _IS_LOGICAL
+        with np.errstate(invalid="ignore"):
+            values = real.astype(
+                np.complex128 if imaginary else np.float64 if is_float else real.dtype
+            )
+            if imaginary:
+                if len(imaginary[0]) != len(real):
+                    raise FormatError("the real and the imaginary parts differ in length")
+                values.imag = imaginary[0]
+        if self.is_sparse:
+            return from_columns(self.shape, self.lists[1], self.lists[0], values)
+        if len(values) != self.shape[0] * self.shape[1]:
+            raise FormatError(f"a matrix of shape {self.shape} has {len(values):,} values")
+        return from_dense(values.reshape(self.shape, order="F"))
 
 
 def mat_version(header: bytes) -> str | None:
@@ -101,21 +117,3 @@ def _integers(element: Element) -> NDArray[np.int64]:
 
 def _text(name: bytes) -> str:
     return name.partition(b"\0")[0][:64].decode("latin-1")
-
-
-def _build(array: _Array) -> sp.coo_array:
-    real, *imaginary = array.lists[2:] if array.is_sparse else array.lists
-    check_size(array.shape, len(real))
-    # MATLAB stores doubles in the narrowest type that holds them.
-    is_float = array.flags & 0xFF <= _SINGLE or array.flags & _IS_LOGICAL
-    with np.errstate(invalid="ignore"):
-        values = real.astype(np.complex128 if imaginary else np.float64 if is_float else real.dtype)
-        if imaginary:
-            if len(imaginary[0]) != len(real):
-                raise FormatError("the real and the imaginary parts differ in length")
-            values.imag = imaginary[0]
-    if array.is_sparse:
-        return from_columns(array.shape, array.lists[1], array.lists[0], values)
-    if len(values) != array.shape[0] * array.shape[1]:
-        raise FormatError(f"a matrix of shape {array.shape} has {len(values):,} values")
-    return from_dense(values.reshape(array.shape, order="F"))
