@@ -9,7 +9,14 @@ from blporder._kernel.random import new_rng
 from blporder.graph.breadth_first import new_bfs
 from blporder.separator.partition import INFEASIBLE, Goal, new_partition, score
 from blporder.separator.refiners.annealing import anneal
-from blporder.separator.refiners.band import ENTRY_DRAINS, EXIT_DRAINS, band_around
+from blporder.separator.refiners.band import (
+    ENTRY_DRAINS,
+    EXIT_DRAINS,
+    ON_SINK,
+    ON_SOURCE,
+    Band,
+    band_around,
+)
 from blporder.separator.refiners.fiduccia_mattheyses import move_vertices, new_mover
 from blporder.separator.refiners.flow import maximize_flow
 from blporder.separator.refiners.minimum_cut import cut_band
@@ -113,3 +120,13 @@ def test_the_flow_for_equal_costs_cuts_where_the_general_one_does(seed):
     assert maximize_flow(general)
     assert list(unit.marks) == list(general.marks)
     assert (unit.marks & (ENTRY_DRAINS | EXIT_DRAINS) == EXIT_DRAINS).any()
+
+
+@pytest.mark.parametrize(("leaves", "is_solved"), [(100, True), (10_000, False)])
+def test_a_flow_gives_up_before_a_hub_makes_it_quadratic(leaves, is_solved):
+    offsets = np.r_[0, leaves + np.arange(leaves + 1)].astype(np.int64)
+    neighbors = np.r_[1 + np.arange(leaves), np.zeros(leaves)].astype(np.int32)
+    costs = np.r_[leaves, np.ones(leaves)]
+    marks = np.r_[0, np.resize([ON_SOURCE, ON_SINK], leaves)].astype(np.uint8)
+    star = Band(offsets, neighbors, costs, marks, np.arange(leaves + 1, dtype=np.int32))
+    assert maximize_flow(star) == is_solved

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from blporder._kernel import Ints, Longs, Records, inline, kernel, record, step
-from blporder.graph.graph import adjacent, vertex_count
+from blporder.graph.graph import adjacent, degree, vertex_count
 from blporder.separator.refiners.band import ENTRY_DRAINS, EXIT_DRAINS, ON_SINK, ON_SOURCE, Band
 
 NONE = -1
@@ -22,6 +22,9 @@ STRANDED, FILLED = 1 << 30, (1 << 30) + 1
 NEGLIGIBLE = 1e-12
 # A round is a search from the sinks, and as many pushes as the band has vertices.
 MOST_ROUNDS = 100
+# Each push at a hub reads its whole list, which is quadratic. So the pushes may read only so many
+# times the entries of all lists.
+MOST_READS = 200
 FLOWS_PER_VERTEX = 4
 
 VERTEX = record(spare=np.float64, excess=np.float64, first_in=np.int32, first_out=np.int32)
@@ -39,6 +42,7 @@ class Network(NamedTuple):
     flows: Records
     pool: Longs  # The head of the list of freed flows, and the number ever used.
     queue: Ints
+    reads_left: Longs  # One number.
 
 
 @kernel
@@ -52,7 +56,9 @@ def maximize_flow(band: Band) -> bool:
         np.empty(FLOWS_PER_VERTEX * n, FLOW),
         np.empty(2, np.int64),
         np.empty(n + 1, np.int32),
+        np.empty(1, np.int64),
     )
+    network.reads_left[0] = MOST_READS * (n + len(band.neighbors))
     _saturate_sources(band, network)
     for _ in range(MOST_ROUNDS):
         _measure_heights(band, network)
@@ -61,6 +67,8 @@ def maximize_flow(band: Band) -> bool:
                 band.marks[v] |= ENTRY_DRAINS * (network.entry_heights[v] < STRANDED)
                 band.marks[v] |= EXIT_DRAINS * (network.exit_heights[v] < STRANDED)
             return True
+        if network.reads_left[0] < 0:
+            break
     return False
 
 
@@ -134,7 +142,8 @@ def _push_excess(band: Band, network: Network) -> bool:
     if end == 0:
         return False
     for _ in range(vertex_count(band)):
-        if head == end or (network.pool[0] == NONE and network.pool[1] == len(network.flows)):
+        is_full = network.pool[0] == NONE and network.pool[1] == len(network.flows)
+        if head == end or is_full or network.reads_left[0] < 0:
             break
         v, head = queue[head], head + 1 if head + 1 < len(queue) else 0
         activated = _push(band, network, v)
@@ -150,6 +159,7 @@ def _push(band: Band, network: Network, v: int) -> int:
     """Send v's excess through its lowest entry. Returns the vertex that now has some, if new."""
     vertices, carried = network.vertices, _carried(band, network, v)
     lowest = (network.entry_heights[v] if carried else FILLED) << 32 | v
+    network.reads_left[0] -= degree(band, v)
     for u in adjacent(band, v):
         lowest = min(lowest, network.entry_heights[u] << 32 | u)
     network.exit_heights[v], via = min((lowest >> 32) + 1, STRANDED), lowest & 0xFFFFFFFF
@@ -186,6 +196,7 @@ def _lowest_exit(network: Network, v: int) -> tuple[int, int, float]:
         if network.exit_heights[flow.origin] < height:
             height, target, room = network.exit_heights[flow.origin], flow.origin, flow.amount
         i = flow.next_in
+        network.reads_left[0] -= 1
     return height, target, room
 
 
