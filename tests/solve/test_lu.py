@@ -7,8 +7,8 @@ from numpy.linalg import LinAlgError
 from numpy.testing import assert_allclose
 from scipy.sparse.csgraph import structural_rank
 
-from blporder import factorize, gallery, read_matrix
-from blporder.solve.lu import factors, solver
+from blporder import factorize, fill_stats, gallery, read_matrix
+from blporder.solve.lu import factors, pivoting, solver
 from blporder.solve.lu.matching import match_rows
 from blporder.solve.lu.residuals import Equations
 from tests.support.systems import GRID, assert_solves
@@ -170,6 +170,16 @@ def test_pivots_that_would_cancel_are_never_tried(attempts):
     b = A @ np.ones(A.shape[0])
     assert np.allclose(factorize(A, kind="lu").solve(b), 1)
     assert [is_partial for is_partial, _ in attempts] == [True]
+
+
+def test_partial_pivoting_gets_more_effort_than_one_factorisation_would(monkeypatch):
+    def flops():
+        return fill_stats(A, factorize(A, kind="lu").perm, mode="ata").flops
+
+    A = lattice(200, 1e-8)
+    ours = flops()
+    monkeypatch.setattr(pivoting, "PARTIAL_EFFORT", 1)
+    assert ours < 0.8 * flops()
 
 
 def test_a_shift_to_the_centre_of_the_band_drops_the_last_pivots(attempts):

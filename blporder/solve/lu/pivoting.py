@@ -8,6 +8,7 @@ import scipy.sparse as sp
 from numpy.typing import NDArray
 
 from blporder._kernel import Ints
+from blporder.graph.checks import check_integer
 from blporder.graph.convert import as_graph
 from blporder.ordering.api import nested_dissection
 from blporder.solve.lu.blocks import block_stops, diagonal_blocks
@@ -17,6 +18,8 @@ from blporder.symbolic.etree import postordered
 
 # Planned pivots suit a scaled matrix unless more than this share of them is tiny.
 TINY, MOST_TINY = 1e-6, 0.002
+# Partial pivoting is slow, so it is ordered with the effort of so many Cholesky factorisations.
+PARTIAL_EFFORT = 4
 
 
 class Pivoting(NamedTuple):
@@ -44,6 +47,9 @@ def pivotings(
         yield first
     if given is not None and not (last and last.is_partial):
         yield Pivoting(given, given, is_partial=True)
+    if (count := options.get("factorizations")) is not None:
+        count = PARTIAL_EFFORT * check_integer(count, "factorizations", 1)
+        options = options | {"factorizations": count}
     # The Cholesky factor of AᵀA bounds the fill under any pivots.
     blocks, component = diagonal_blocks(A)
     columns = _by_component(nested_dissection(blocks, mode="ata", **options), component)
