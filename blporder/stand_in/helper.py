@@ -25,6 +25,7 @@ REQUEST, REPLY = struct.Struct("4q"), struct.Struct("2q")
 MOST_TEXT_BYTES = 399
 # An idle helper ends, or a program that waits for all of its children would wait for ever.
 IDLE_SECONDS = 60
+ROOM_FOR_A_LIBRARY = 100  # MB.
 
 
 class Reply(IntEnum):
@@ -61,9 +62,13 @@ def main() -> None:
 
 
 def _serve(host: socket.socket, options: dict[str, Any]) -> None:
-    from blporder._memory import trim
+    from blporder._memory import require_room, trim
 
-    order = _order(host, options)
+    try:
+        order = _order(host, options)
+    except Exception:  # Near a cap on memory, an import can fail with any kind of error.
+        require_room(ROOM_FOR_A_LIBRARY, "the helper")
+        raise
     host.sendall(REPLY.pack(Reply.ORDER, len(order)))
     host.sendall(order)
     del order

@@ -55,11 +55,12 @@ def test_without_metis_a_failure_is_an_error_code(caller, graph):
     assert "cannot start /nowhere" in result.err
 
 
-def test_a_helper_that_runs_out_of_memory(caller, graph, sanitised):
+@pytest.mark.parametrize("megabytes", [20, 100])
+def test_a_helper_that_runs_out_of_memory(caller, graph, sanitised, megabytes):
     capped = f"""
 import resource, runpy, numpy, scipy.sparse
 mapped = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
-resource.setrlimit(resource.RLIMIT_AS, (mapped + (100 << 20), -1))
+resource.setrlimit(resource.RLIMIT_AS, (mapped + ({megabytes} << 20), -1))
 runpy.run_path({sanitised["BLPORDER_HELPER"]!r}, run_name="__main__")
 """
     result = finish(caller("alone", graph, helper=capped))
