@@ -17,7 +17,7 @@ from scipy.sparse.linalg import LinearOperator
 from blporder._forks import ProcessLock
 from blporder._memory import SMALLEST_TRIMMED_FOR_A_FACTOR, release_freed
 from blporder._options import check_switch
-from blporder.graph.checks import check_permutation
+from blporder.graph.checks import check_integer, check_permutation
 from blporder.graph.convert import graph_of
 from blporder.graph.pattern import compressed_lists
 from blporder.ordering.api import order_matrix
@@ -205,7 +205,9 @@ def _new_solver(
     A: Any, perm: Any, kind: str, half: str | None, options: Any, check_singular: bool
 ) -> Any:
     n, graph = A.shape[0], graph_of(compressed_lists(A))
-    if options.get("preset") is None and options.get("factorizations") is None:
+    if (count := options.get("factorizations")) is not None:
+        options = options | {"factorizations": check_integer(count, "factorizations", 1)}
+    elif options.get("preset") is None:
         options = options | {"factorizations": 1}
     is_postorder = False
     # LU orders for its pivots, unless an option speaks of the caller's own indices.

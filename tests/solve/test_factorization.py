@@ -187,6 +187,7 @@ def test_a_failed_refactorize_gives_no_answer_until_one_succeeds(backend, kind):
         (lambda: factorize(GRID, triangle="L"), ValueError, "triangle must be"),
         (lambda: factorize(GRID, check_singular="no"), TypeError, "check_singular must be"),
         (lambda: factorize(GRID, preset="fast", factorizations=2), ValueError, "not both"),
+        (lambda: factorize(GRID, kind="lu", factorizations=0), ValueError, "factorizations"),
         (lambda: factorize(GRID[:3]), ValueError, "square"),
         (lambda: factorize(([0, 1, 2], [1, 0])), TypeError, "no values"),
         (lambda: factorize(GRID, range(1, 31)), ValueError, "start from 1"),

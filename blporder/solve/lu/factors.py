@@ -36,6 +36,7 @@ class Factors:
     def __init__(self, A: sp.csc_array, pivoting: Pivoting) -> None:
         self._matrix, self.pivoting = A, pivoting
         self._equations: dict[bool, Equations] = {}  # Of A, and of its adjoint.
+        self._row_places, self._column_places = inverted(pivoting.rows), inverted(pivoting.columns)
         permuted = A[pivoting.rows][:, pivoting.columns]
         permuted.eliminate_zeros()
         threshold = None if pivoting.is_partial else PLANNED_THRESHOLD
@@ -46,8 +47,7 @@ class Factors:
 
     def substitute(self, b: NDArray[Any], adjoint: bool = False) -> NDArray[Any]:
         """A solve with the factors alone."""
-        rows, columns = self.pivoting.rows, self.pivoting.columns
-        rows, columns = (columns, rows) if adjoint else (rows, columns)
+        rows = self.pivoting.columns if adjoint else self.pivoting.rows
         y = b.take(rows, axis=0).astype(self._matrix.dtype, copy=False)
         for span, lu, rows_above, above in self.blocks if adjoint else reversed(self.blocks):
             if adjoint and len(rows_above):
@@ -55,7 +55,7 @@ class Factors:
             y[span] = lu.solve(y[span], adjoint)
             if not adjoint and len(rows_above):
                 y[rows_above] -= above @ y[span]
-        return y.take(inverted(columns), axis=0)
+        return y.take(self._row_places if adjoint else self._column_places, axis=0)
 
     def solve(self, b: NDArray[Any], adjoint: bool = False, goal: float = SETTLED) -> Solution:
         """Refine until accurate, and on until each equation's error meets the goal or stalls."""

@@ -8,7 +8,6 @@ import scipy.sparse as sp
 from numpy.typing import NDArray
 
 from blporder._kernel import Ints
-from blporder.graph.checks import check_integer
 from blporder.graph.convert import as_graph
 from blporder.ordering.api import nested_dissection
 from blporder.solve.lu.blocks import block_stops, diagonal_blocks
@@ -47,9 +46,8 @@ def pivotings(
         yield first
     if given is not None and not (last and last.is_partial):
         yield Pivoting(given, given, is_partial=True)
-    if (count := options.get("factorizations")) is not None:
-        count = PARTIAL_EFFORT * check_integer(count, "factorizations", 1)
-        options = options | {"factorizations": count}
+    if count := options.get("factorizations"):
+        options = options | {"factorizations": PARTIAL_EFFORT * count}
     # The Cholesky factor of AᵀA bounds the fill under any pivots.
     blocks, component = diagonal_blocks(A)
     columns = _by_component(nested_dissection(blocks, mode="ata", **options), component)
