@@ -41,7 +41,8 @@ def read_bare_table(source: Source, is_square: bool) -> MatrixFile:
         table = Table(source)
     except NoNumbersError as error:
         raise FormatError(f"{error}; {NAMED_IDS}") from None
-    (first, line, width), titles = table.take_first(), table.titles
+    first, line, width = table.take_first()
+    titles = table.titles
     if titles.entry_columns() or (titles.start_with_indices() and width == 3):
         return read_triplets(source, is_square=is_square)
     if titles.start_with_indices() and width > 3:
@@ -71,7 +72,7 @@ def _by_width(source: Source, table: Table, first: Words, triplets: Reader) -> M
     named = format_of_suffix(source.suffix)
     is_plain_list = named == TABLE or (table.has_comment_of_edge_lists() and named != "metis")
     # A METIS graph has no commas or titles, and seldom lines of one length.
-    could_be_metis = not (is_plain_list or table.titles.names) and len(first) <= 4
+    could_be_metis = not (is_plain_list or table.titles.names)
     if len(first) <= 2:
         return _two_columns(source, could_be_metis, is_plain_list)
     try:

@@ -22,9 +22,9 @@ def labelled(table):
 
 @pytest.fixture
 def read(tmp_path):
-    def read(text, **options):
-        (tmp_path / "table.txt").write_text(text)
-        return read_file(tmp_path / "table.txt", **options)
+    def read(text, name="table.txt", **options):
+        (tmp_path / name).write_text(text)
+        return read_file(tmp_path / name, **options)
 
     return read
 
@@ -35,6 +35,7 @@ def read(tmp_path):
         (lines, counting(7, 7)),
         (lines, counting(3, 17)),
         (lines, -counting(4, 4)),
+        (lines, counting(4, 4).astype(float)),
         (lines, counting(3, 5) + 0.5),
         (lines, counting(3, 8) + 0.5),
         (labelled, counting(3, 3)),
@@ -89,6 +90,9 @@ def test_edge_lists(read, text):
         ("1 2 1 7\n2 3.5 1 8\n3 4 1 9\n", {}, "line 2: '3.5' is not a whole number"),
         ("one 1.5 2\n3 4 5\n6 7 8\n", {}, "line 1: 'one' is not a number"),
         ("% only a comment\n", {"format": "dense"}, "holds no numbers"),
+        ("1 1 1,234\n2 2 5\n", {"format": "triplets"}, "line 1: '1,234' is ambiguous"),
+        ("3,3,\n1,1,1\n2,2,2\n3,3,3\n", {}, "both as 'triplets' and as 'dense'"),
+        ("\0\1\2\3\4", {"name": "table.npz"}, "not a zip archive"),
     ],
 )
 def test_a_damaged_table_is_not_read_as_something_else(read, text, options, cause):
@@ -103,3 +107,19 @@ def test_named_triplets_may_have_indices_far_apart(read):
 def test_complex_triplets_are_mirrored_as_hermitian(read):
     file = read("2 2 3 1\n1 1 4 0\n2 1 1.5 2\n2 2 5 0\n", format="triplets")
     assert file.matrix.toarray().tolist() == [[4, 1.5 - 2j], [1.5 + 2j, 5]]
+
+
+def test_a_metis_graph_may_start_with_two_lines_of_two_numbers(read):
+    file = read("4 4\n2 3\n1 3 4\n1 2\n2\n")
+    assert (file.format, file.matrix.nnz) == ("metis", 8)
+
+
+def test_a_line_of_sizes_keeps_a_first_row_that_looks_like_titles(read):
+    table = np.arange(4 * 3).reshape(4, 3)
+    assert np.array_equal(read(lines([(4, 3), *table]), format="dense").matrix.toarray(), table)
+
+
+def test_the_suffix_of_an_edge_list_outweighs_the_look_of_abaqus(read):
+    text = "10,1,20,1,1.5e+00\n20,1,30,1,2.5e+00\n"
+    assert read(text).format == "abaqus"
+    assert read(text, name="table.edges").format == "edges"

@@ -15,13 +15,13 @@ _STARTS_WITH_NUMBER = re.compile(rb'^[ \t"]*+[+-]?\.?\d', re.MULTILINE)
 
 def read_dense(source: Source) -> MatrixFile:
     table = Table(source)
-    (first, line, width), sizes = table.take_first(), None
+    first, line, width = table.take_first()
     if not len(first):
         raise FormatError("the file holds no numbers")
     if len(first) <= 2 and width > len(first):
         sizes = (2 * header_integers(line, table.text.line))[:2]
     else:
-        table = Table(source)
+        table, sizes = Table(source), None
     first = table.first()
     kinds = ("-" if is_name(first.texts[0]) else "").ljust(len(first), "r")
     if "r" not in kinds or ("-" in kinds and not _has_row_names(source)):
