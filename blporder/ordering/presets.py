@@ -13,7 +13,7 @@ from blporder.separator.settings import MCA, Search
 # In small regions, uneven cuts that keep close to the halo cost the fewest flops.
 UNEVEN = Balance(largest_shore=0.72, evenness=2, halo_evenness=3, halo_weight=2.0)
 SHRINKING = UNEVEN._replace(largest_part=0.9)  # The same, with a shallower tree.
-# In a large one, even cuts cost no more in 2D and less in 3D, and shorten the critical path.
+# In a large one, even cuts shorten the critical path. They cost a few percent of the flops at most.
 EVEN = Balance(largest_shore=0.65, evenness=4, halo_evenness=4, halo_weight=1.3, largest_part=0.9)
 EVENEST = Balance(largest_shore=0.6, evenness=4, halo_evenness=4, halo_weight=0.45)
 BY_SIZE_ALONE = Balance(largest_shore=0.6, evenness=0, halo_evenness=0, halo_weight=0.0)
@@ -37,10 +37,7 @@ class Effort:
 
 @dataclass(frozen=True, kw_only=True)
 class Preset:
-    greedy_rules: tuple[Rule, ...] = (
-        MIN_MEAN_FILL,
-        MIN_DEGREE,
-    )  # The candidates for the whole core.
+    greedy_rules: tuple[Rule, ...] = (MIN_MEAN_FILL, MIN_DEGREE)  # Each orders the whole core.
     efforts: tuple[Effort, ...]  # A region gets the first that it is large enough for.
     # A region too small for every effort, or of this size at most, is ordered by `order_subtree`.
     small_size: int = 3000

@@ -9,8 +9,10 @@ import scipy.sparse as sp
 import blporder
 from benchmarks.ablations import with_long_rows
 from blporder import dissect, fill_stats, gallery, nested_dissection
+from blporder._scheduler import run_here
 from blporder.graph.convert import as_graph
 from blporder.ordering import planning
+from blporder.ordering.alternatives import with_greedy_candidates
 from blporder.ordering.blocks import order_greedily
 from blporder.ordering.greedy.elimination import LEAF_FILL, MIN_DEGREE, MIN_MEAN_FILL
 from blporder.ordering.region import whole_region
@@ -63,6 +65,21 @@ def test_the_counts_catch_a_graph_that_was_wrongly_taken_for_a_bulky_mesh(A, pre
     with mock.patch.object(planning, "is_bulky_mesh", return_value=True):
         found = dissect(A, preset=preset)
     assert fill_stats(A, found.perm).flops < 1.03 * amd_flops(A)
+
+
+@pytest.mark.parametrize(
+    ("A", "rules_tried"),
+    [(gallery.laplacian(20, 20), [1, 3, 3]), (gallery.scale_free(2000, 3), [1, 3, 1])],
+    ids=["mesh", "network"],
+)
+def test_further_greedy_rules_are_tried_only_where_they_have_a_chance(A, rules_tried):
+    region, rules = region_of(A), (MIN_MEAN_FILL, MIN_DEGREE, LEAF_FILL)
+    first = order_greedily(region, rules[0])
+    for factor, expected in zip((0.5, 1, 2), rules_tried, strict=True):
+        dissection = mock.Mock(return_value=first._replace(flops=factor * first.flops))
+        dissected, *greedy = run_here(with_greedy_candidates(region, dissection, rules))
+        assert dissected is dissection.return_value
+        assert len(greedy) == expected
 
 
 def test_equal_flops_go_to_the_ordering_with_fewer_supernodes_and_unequal_ones_do_not():
