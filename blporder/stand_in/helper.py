@@ -25,7 +25,8 @@ REQUEST, REPLY = struct.Struct("4q"), struct.Struct("2q")
 MOST_TEXT_BYTES = 399
 # An idle helper ends, or a program that waits for all of its children would wait for ever.
 IDLE_SECONDS = 60
-ROOM_FOR_A_LIBRARY = 100  # MB.
+# With fewer MB than this left under a cap on memory, any failure is reported as lack of memory.
+ROOM_FOR_A_LIBRARY = 100
 
 
 class Reply(IntEnum):

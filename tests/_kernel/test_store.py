@@ -234,13 +234,13 @@ def test_a_changed_numba_leaves_plain_njit(install, change):
     assert len(install.notices) == 1
 
 
-def test_a_newer_numba_compiles_without_the_short_cut(install):
+def test_a_newer_numba_compiles_with_its_own_optimisation(install):
     first = "from blporder._kernel.compiler import pipeline; pipeline.NEWEST_NUMBA_TRIED = (0, 0)"
     assert install.run(first) == "2 0 compiled"
 
 
 @pytest.mark.skipif(platform.machine() != "x86_64", reason="names processors of x86-64")
-@pytest.mark.skipif(numba.version_info.short > NEWEST_NUMBA_TRIED, reason="needs the short cut")
+@pytest.mark.skipif(numba.version_info.short > NEWEST_NUMBA_TRIED, reason="Numba is too new")
 def test_the_code_does_not_depend_on_the_processor_that_compiles_it(install, tmp_path):
     install.write("ordering/tiny.py", KERNELS.replace("x + increment()", "loop(x)") + LOOP)
     codes = set()

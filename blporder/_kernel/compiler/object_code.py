@@ -78,7 +78,11 @@ def _with_short_names(code: str) -> str:
 
 
 def _with_unpredictable_selects(code: str) -> str:
-    """Kernels avoid branches that are hard to predict. Unmarked, x86 code would get them back."""
+    """Mark every conditional move as unpredictable, so that LLVM keeps it.
+
+    Hot loops use such moves in place of branches that the processor would often mispredict. For
+    x86, LLVM otherwise turns them back into branches.
+    """
     return re.sub(r"(?m)^  %\S+ = select i1 [^!\n]*$", r"\g<0>, !unpredictable !{}", code)
 
 

@@ -11,8 +11,8 @@ from numba.core.types.containers import UniTuple
 
 from blporder._kernel.machine.loading import generic_machine
 
-# The library in EntryCompiler leans on Numba's internals. A newer Numba uses its own, which
-# compiles more slowly and gives slightly slower code.
+# To optimise a kernel as a whole, EntryCompiler leans on Numba's internals. A newer Numba optimises
+# in its own way, which compiles more slowly and gives slightly slower code.
 NEWEST_NUMBA_TRIED = (0, 68)
 
 

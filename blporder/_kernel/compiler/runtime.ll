@@ -111,7 +111,8 @@ done:
   ret void
 }
 
-; Drops Python's reference to a result.
+; Drops Python's reference to a result. This count must be atomic: two arrays of one result can share
+; an owner, and a Python without the GIL may free them on different threads.
 define void @blporder_release(i8* %block) {
   %is_view = icmp eq i8* %block, null
   br i1 %is_view, label %done, label %count

@@ -22,8 +22,8 @@ STRANDED, FILLED = 1 << 30, (1 << 30) + 1
 NEGLIGIBLE = 1e-12
 # A round is a search from the sinks, and as many pushes as the band has vertices.
 MOST_ROUNDS = 100
-# Each push at a hub reads its whole list, which is quadratic. So the pushes may read only so many
-# times the entries of all lists.
+# A push reads its vertex's whole adjacency list, so a hub can cost the square of its degree. The
+# flow is abandoned once the pushes have read this many times the size of the band.
 MOST_READS = 200
 FLOWS_PER_VERTEX = 4
 
