@@ -28,7 +28,7 @@ def measure(A, runs):
 
 def main():
     parser = folder_parser(__doc__, suite="fill")
-    parser.add_argument("--runs", type=int, default=2)
+    parser.add_argument("--runs", type=int, default=5)
     args = parser.parse_args()
     rows = [
         [name, f"{A.shape[0]:,}", *measure(A, args.runs)]
