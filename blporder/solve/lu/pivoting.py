@@ -17,7 +17,7 @@ from blporder.symbolic.etree import postordered
 
 # Planned pivots suit a scaled matrix unless more than this share of them is tiny.
 TINY, MOST_TINY = 1e-6, 0.002
-# Partial pivoting is slow, so it is ordered with the effort of so many Cholesky factorisations.
+# Partial pivoting is slow, so a better ordering pays: `factorizations` is multiplied by this.
 PARTIAL_EFFORT = 4
 
 
