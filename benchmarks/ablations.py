@@ -158,10 +158,14 @@ def main():
     parser.add_argument("--names", nargs="*", help="default: all of the suite 'fill'")
     parser.add_argument("--hard-shapes", action="store_true", help="add generated hard cases")
     parser.add_argument("--preset", choices=["default", "strong"], default="default")
+    parser.add_argument("--parts", nargs="+", help="only these rows, such as 'one try'")
     parser.add_argument("--seeds", type=int, default=2)
     parser.add_argument("--workers", type=int, default=1)
     args = parser.parse_args()
     ablations = ABLATIONS if args.preset == "default" else STRONG_ABLATIONS
+    if unknown := set(args.parts or ()) - set(ablations):
+        parser.error(f"no such part: {sorted(unknown)}. The parts are {list(ablations)}")
+    ablations = {name: ablations[name] for name in args.parts or ablations}
     blporder.nested_dissection(gallery.fem_mesh(120_000).matrix)  # Loads the kernels.
     classes = defaultdict(list)
     for folder in args.folders:
