@@ -8,7 +8,6 @@ from typing import NamedTuple
 import numpy as np
 
 from blporder._kernel import Flags, Floats, Ints
-from blporder._kernel.random import new_rng, shuffle
 from blporder.ordering.greedy.condensing import condense
 from blporder.ordering.greedy.elimination import Rule, eliminate
 from blporder.ordering.region import Components, Region
@@ -37,8 +36,7 @@ def has_children(ordering: Ordering) -> Flags:
 
 def order_greedily(region: Region, rule: Rule) -> Ordering:
     """One block of all the vertices."""
-    order = np.empty(len(region.offsets) - 1, np.int32)
-    shuffle(order, len(order) if rule.seed else 1, new_rng(rule.seed))
+    order = np.arange(len(region.offsets) - 1, dtype=np.int32)
     widths = np.array([len(order)], np.int32)
     return Ordering(order, widths, ROOT_DEPTH, eliminate(region, order, widths, rule))
 

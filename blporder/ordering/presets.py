@@ -99,11 +99,11 @@ STEADY = Search(
     band=6,
     band_share=0.5,
     band_rounds=2,
-    cost_spread=1.0,
+    cost_spread=0.01,  # Enough for a mesh with a few twins. A wider spread would add flops.
 )
 CAREFUL = STEADY._replace(fine_sweeps=1, band=5, band_share=0.4, band_rounds=3)
 # The band's share makes it narrow in 3D, where a layer is costly, and leaves it wide in 2D.
-LARGE = STEADY._replace(passes=4, band=8, band_share=0.12, band_rounds=3)
+LARGE = STEADY._replace(tries=2, passes=4, band=8, band_share=0.12, band_rounds=3)
 # It solves one band around the clusters' separator, which leaves little for FM moves to do.
 LIGHT = STEADY._replace(
     cluster=16,
@@ -124,9 +124,6 @@ QUICK_LARGE = QUICK._replace(
     fewest_clusters=200, coarsest=40, patience=200, band=6, band_share=0.12
 )
 QUICK_TOP = QUICK_LARGE._replace(fine_sweeps=1, band=4, band_share=0.3)
-
-OTHER_RULES = (MIN_DEGREE, LEAF_FILL, Rule(size_roots=4))
-SHUFFLED_RULES = tuple(Rule(size_roots=2 + seed % 3, seed=seed) for seed in range(1, 7))
 
 
 def _even(search: Search, min_size: int) -> Effort:
@@ -166,12 +163,12 @@ PRESETS = {
         leaf_share=1 / 500,
     ),
     "strong": Preset(
-        greedy_rules=(MIN_MEAN_FILL, *OTHER_RULES, *SHUFFLED_RULES),
+        greedy_rules=(MIN_MEAN_FILL, MIN_DEGREE, LEAF_FILL, Rule(size_roots=4)),
         efforts=(
             Effort(
                 min_share=0.1,
                 searches=6 * (CAREFUL._replace(tries=2),),
-                greedy_rules=(MIN_MEAN_FILL, *OTHER_RULES),
+                greedy_rules=(MIN_MEAN_FILL, LEAF_FILL),
                 multisection_depths=(2, 3, 5),
             ),
             Effort(

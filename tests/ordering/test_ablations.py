@@ -20,6 +20,7 @@ MATRICES = {
     "small mesh": lambda: gallery.fem_mesh(5000, seed=1).matrix,
     "mesh": lambda: gallery.fem_mesh(60_000, seed=1).matrix,
     "large mesh": lambda: shuffled(gallery.laplacian(330, 330)),
+    "mixed unknowns": lambda: with_mixed_unknowns(gallery.fem_mesh(10_000, seed=1).matrix),
     "KKT": lambda: gallery.kkt(70, 70),
     "elasticity": lambda: gallery.elasticity(10, 8, 8),
     "cancelled entries": lambda: without_cancelled_entries(0)[0],
@@ -48,18 +49,25 @@ SHRINK_THE_CORE = {
     "no near twins": "cancelled entries",
     "no dense rows": "dense rows",
 }
-SAVE_TIME = (
-    "no postponing",
-    "no divided search",
-    "no light search",
-    "no unit flow for unequal costs",
-    "no clusters",
-)
+SAVE_TIME = {
+    "no postponing": "dense rows",
+    "no divided search": "mesh",
+    "no light search": "mesh",
+    "no unit flow for unequal costs": "mixed unknowns",
+    "no clusters": "mesh",
+}
 
 
 def shuffled(A):
     order = np.random.default_rng(0).permutation(A.shape[0])
     return A[order][:, order]
+
+
+def with_mixed_unknowns(A):
+    """Some nodes get three unknowns and the rest one, so the merged vertices differ in cost."""
+    unknowns = np.where(np.random.default_rng(0).random(A.shape[0]) < 0.3, 3, 1)
+    nodes = np.repeat(np.arange(A.shape[0]), unknowns)
+    return A[nodes][:, nodes]
 
 
 @functools.cache
@@ -115,9 +123,9 @@ def test_renumbering_brings_neighbours_close():
     assert mean_distance(as_given) > 10 * mean_distance(renumbered)
 
 
-@pytest.mark.parametrize("ablation", SAVE_TIME)
-def test_what_saves_time_costs_few_flops(ablation):
-    assert mean_count("mesh") < 1.03 * mean_count("mesh", without=ablation)
+@pytest.mark.parametrize(("ablation", "name"), SAVE_TIME.items())
+def test_what_saves_time_costs_few_flops(ablation, name):
+    assert mean_count(name) < 1.03 * mean_count(name, without=ablation)
 
 
 def test_every_ablation_is_tested():

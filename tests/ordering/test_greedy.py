@@ -16,7 +16,7 @@ from blporder.ordering.region import components, extract, whole_region
 from tests.support.orderings import dense_flops
 from tests.support.patterns import masks
 
-rules = st.builds(Rule, st.booleans(), st.integers(0, 4), st.integers(0, 3))
+rules = st.builds(Rule, st.booleans(), st.integers(0, 4), st.booleans())
 
 
 def random_region(mask, seed):

@@ -33,7 +33,6 @@ class Rule(NamedTuple):
 
     by_fill: bool = True  # By the fill that it would cause, or else by its degree.
     size_roots: int = 3  # score = fill / size ** (size_roots / 4), for a size in rows.
-    seed: int = 0  # Unless 0, it shuffles the vertices, which changes how ties fall.
     postpones: bool = True  # Whether the update of long lists is put off: see postponing.py.
 
 
