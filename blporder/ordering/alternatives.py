@@ -10,13 +10,12 @@ from blporder._scheduler import Job, Task
 from blporder.ordering.blocks import Ordering, flops_of, order_greedily
 from blporder.ordering.cutting.multisection import try_multisection
 from blporder.ordering.greedy.elimination import Rule
-from blporder.ordering.kinds import is_network, long_rows
+from blporder.ordering.kinds import is_network
 from blporder.ordering.presets import Effort, Preset
 from blporder.ordering.region import Region, size_of
 
 # Further greedy rules are tried where the first came within this factor of the fewest flops.
-# They are also tried where there are long rows, on which the rules differ by more than this.
-CLOSE_CALL = 1.6
+CLOSE_CALL = 1.4
 # They are skipped on a network where the first beat dissection by this factor.
 CLEAR_WIN = 1.1
 
@@ -40,7 +39,7 @@ def with_greedy_candidates(
     """The dissection, the first rule's ordering, and the others' unless they have no chance."""
     first, *further = (partial(greedy_candidate, region, rule) for rule in rules)
     greedy, dissected = yield [first, dissection]  # The long, undivided job starts first.
-    has_lost = flops_of(greedy) > CLOSE_CALL * flops_of(dissected) and long_rows(region) is None
+    has_lost = flops_of(greedy) > CLOSE_CALL * flops_of(dissected)
     has_won = CLEAR_WIN * flops_of(greedy) < flops_of(dissected) and is_network(region)
     others = [] if has_lost or has_won else (yield further)
     return [dissected, greedy, *others]

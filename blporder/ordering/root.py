@@ -26,12 +26,15 @@ def order_core(
         return cheapest(core, *counted)
     total = size_of(core)
     context = Context(preset, total, partial(plan.done.advance, work_in(total)), plan.send)
+    rules = preset.greedy_rules
     if core.sizes.all() and (rows := long_rows(core)) is not None:
         task: Job[Ordering] = _with_and_without(core, rows, plan.seed, context)
+        # Minimum fill can be far worse here. So minimum degree goes first, and is never skipped.
+        rules = tuple(sorted(rules, key=lambda rule: rule.by_fill))
     else:
         task = _dissect_components(core, plan.seed, context)
-    if preset.hybrid and preset.greedy_rules:
-        orderings = yield from with_greedy_candidates(core, task, preset.greedy_rules)
+    if preset.hybrid and rules:
+        orderings = yield from with_greedy_candidates(core, task, rules)
     elif counted:
         orderings = yield [task]
     else:
