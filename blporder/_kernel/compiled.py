@@ -12,7 +12,7 @@ from typing import Any, cast
 from blporder._forks import ProcessLock
 from blporder._kernel.machine import store
 from blporder._kernel.machine.loading import Runner, load
-from blporder._kernel.machine.words import Form, TupleForm, describe, flatten
+from blporder._kernel.machine.words import PlainForm, TupleForm, describe, flatten, named
 from blporder._kernel.marked import Function, Marked
 from blporder._memory import require_room
 
@@ -33,16 +33,17 @@ class Compiled(Marked):
 
     def __init__(self, function: Callable[..., Any], allocates: bool, is_inline: bool) -> None:
         super().__init__(function, allocates, is_inline)
-        self.runners: dict[Form, Runner] = {}
+        self.runners: dict[PlainForm, Runner] = {}
         self._source = store.source_fingerprint(function.__module__)
 
     def __call__(self, *arguments: Any) -> Any:
         words: list[Any] = []
         signature = flatten(arguments, words)
         if not (runner := self.runners.get(signature)):
+            signature = named(signature)
             with _State.lock():
                 if signature not in self.runners:
-                    self.runners[signature], origin = self._obtain(cast(TupleForm, signature))
+                    self.runners[signature], origin = self._obtain(signature)
                     origins[origin] += 1
             runner = self.runners[signature]
         return runner(arguments, words)

@@ -9,7 +9,7 @@ import pytest
 
 from blporder._kernel.compiler import pipeline
 from blporder._kernel.compiler.object_code import C_LIBRARY, llvm_module
-from blporder._kernel.machine.words import flatten
+from blporder._kernel.machine.words import flatten, named
 from blporder._kernel.marked import Marked
 
 APPLE = "arm64-apple-macosx11.0.0", "x86_64-apple-macosx10.9.0"
@@ -55,7 +55,7 @@ def loops_that_llvm_knows(n, given):
 
 
 def unoptimised():
-    signature = flatten((1, np.zeros(1, np.uint8)), [])
+    signature = named(flatten((1, np.zeros(1, np.uint8)), []))
     kernel = Marked(loops_that_llvm_knows, allocates=True, is_inline=False)
     return llvm_module(kernel, signature, pipeline.CalleeCompiler)[0]
 

@@ -22,7 +22,7 @@ from blporder._kernel.compiler.entry import entry_function
 from blporder._kernel.compiler.pipeline import CalleeCompiler, EntryCompiler
 from blporder._kernel.compiler.plain import linked
 from blporder._kernel.machine.loading import ENTRY, RELEASE, ObjectCode, generic_machine, load
-from blporder._kernel.machine.words import Form, TupleForm, flatten
+from blporder._kernel.machine.words import Form, TupleForm, flatten, named
 from blporder._kernel.marked import Marked
 from blporder._kernel.primitives import float_bits, lowest_set_bit, prefetch, row
 
@@ -131,7 +131,7 @@ def _probe(values: Any, scale: float, is_exact: bool) -> tuple[Any, int, float]:
 def _check_on_a_probe() -> None:
     words: list[Any] = []
     arguments = np.arange(2, dtype=np.int64), 2.0, True
-    signature: Any = flatten(arguments, words)
+    signature = named(flatten(arguments, words))
     probe = Marked(_probe, allocates=True, is_inline=False)
     last, *numbers = load(_compile(probe, signature), signature)(arguments, words)
     if [*last, *numbers] != [19, 3 + 2**62, 2.0]:

@@ -4,6 +4,7 @@ A number is one word, and a tuple the words of its items. An array is its addres
 in a result, the address of its memory's owner comes first. A *form* is what words leave out.
 """
 
+import ctypes
 from collections.abc import Callable, Iterator
 from importlib import import_module
 from typing import Any, NamedTuple, TypeAlias
@@ -14,6 +15,9 @@ import numpy as np
 FLAG, INTEGER, UNSIGNED, FLOAT = "?7x", "q", "Q", "d"
 NUMBERS: dict[type, str] = {bool: FLAG, int: INTEGER, float: FLOAT}
 NUMPY_NUMBERS = {"b": FLAG, "i": INTEGER, "u": UNSIGNED, "f": FLOAT}
+# In NumPy's C interface, an array's address follows the object's header. To read it there is far
+# faster than `array.ctypes.data`.
+DATA_FIELD = object.__basicsize__
 
 
 class ArrayForm(NamedTuple):
@@ -27,26 +31,41 @@ class TupleForm(NamedTuple):
 
 
 Form: TypeAlias = str | ArrayForm | TupleForm | None
+# A TupleForm in plain tuples. It equals the named one, and is much faster to build.
+PlainForm: TypeAlias = tuple[Any, tuple[Any, ...]]
 
 
-def flatten(value: Any, words: list[Any]) -> Form:
-    """Append a value's words, and return its form."""
-    if form := NUMBERS.get(type(value)):
-        words.append(value)
-        return form
-    if isinstance(value, np.ndarray):
-        if not (value.flags.c_contiguous and value.flags.aligned):
-            raise TypeError("a kernel takes only contiguous, aligned arrays")
-        words += value.ctypes.data, *value.shape
-        return ArrayForm(value.dtype, value.ndim)
-    if isinstance(value, tuple):
-        forms = tuple(map(NUMBERS.get, map(type, value)))
-        if all(forms):  # A record of settings has many numbers, which this takes in one step.
-            words += value
-            return TupleForm(type(value), forms)
-        return TupleForm(type(value), tuple([flatten(item, words) for item in value]))
-    words.append(value.item())
-    return NUMPY_NUMBERS[value.dtype.kind]
+def flatten(values: tuple[Any, ...], words: list[Any]) -> PlainForm:
+    """Append the words of a tuple, and return its form. This runs at every call of a kernel."""
+    forms: list[Any] = []
+    for value in values:
+        if form := NUMBERS.get(type(value)):
+            words.append(value)
+            forms.append(form)
+        elif isinstance(value, np.ndarray):
+            flags = value.flags
+            if not (flags.c_contiguous and flags.aligned):
+                raise TypeError("a kernel takes only contiguous, aligned arrays")
+            words.append(ctypes.c_size_t.from_address(id(value) + DATA_FIELD).value)
+            words += value.shape
+            forms.append((value.dtype, value.ndim))
+        elif isinstance(value, tuple):
+            forms.append(flatten(value, words))
+        else:
+            words.append(value.item())
+            forms.append(NUMPY_NUMBERS[value.dtype.kind])
+    return type(values), tuple(forms)
+
+
+def named(plain: PlainForm) -> TupleForm:
+    kind, items = plain
+    return TupleForm(kind, tuple(map(_named_item, items)))
+
+
+def _named_item(item: Any) -> Form:
+    if isinstance(item, str):
+        return item
+    return ArrayForm(*item) if isinstance(item[0], np.dtype) else named(item)
 
 
 def struct_format(form: Form, is_result: bool) -> str:
