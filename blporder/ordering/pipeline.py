@@ -22,6 +22,7 @@ from blporder.ordering.planning import Plan, choose_preset
 from blporder.ordering.presets import Preset
 from blporder.ordering.problem import History
 from blporder.ordering.reductions.core import (
+    Core,
     Merged,
     chordal_core,
     find_core,
@@ -30,6 +31,7 @@ from blporder.ordering.reductions.core import (
     renumbered,
 )
 from blporder.ordering.refinement.rounds import refine
+from blporder.ordering.region import Region
 from blporder.ordering.root import order_core
 
 
@@ -74,8 +76,7 @@ def order_graph(graph: Graph, sizes: Ints, late: Ints, plan: Plan) -> Job[Dissec
 
 def _order_reduced(exact: Merged, plan: Plan) -> Job[Dissection]:
     """Apply the reductions that may add fill, and order the core that they leave."""
-    merged = merge_near_twins(exact) if _may_merge(exact, plan) else exact
-    core, region = find_core(merged, _may_peel(exact, plan))
+    merged, core, region = yield from _reduce(exact, plan)
     preset, counted = yield from choose_preset(region, plan)
     task = order_core(region, preset, counted, plan)
     had_greedy_rival = bool(counted or (preset and preset.greedy_rules))
@@ -91,6 +92,15 @@ def _order_reduced(exact: Merged, plan: Plan) -> Job[Dissection]:
         return (yield from _refine_and_assemble(best, preset, plan))
 
     return finish()
+
+
+def _reduce(exact: Merged, plan: Plan) -> Task[tuple[Merged, Core, Region]]:
+    """Most graphs have no near twins, so the core is found while they are sought."""
+    core_of = partial(find_core, peeling=_may_peel(exact, plan))
+    if not _may_merge(exact, plan):
+        return exact, *core_of(exact)
+    found, merged = yield [partial(core_of, exact), partial(merge_near_twins, exact)]
+    return merged, *(found if merged is exact else core_of(merged))
 
 
 def _refine_and_assemble(best: Candidate, preset: Preset | None, plan: Plan) -> Task[Dissection]:

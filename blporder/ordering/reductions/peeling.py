@@ -80,12 +80,10 @@ def _drop_simplicial(
 def _is_simplicial(graph: Graph, degrees: Ints, fates: Bytes, marks: Ints, v: int) -> bool:
     if degrees[v] <= 1 or degrees[v] > LARGEST_CLIQUE:
         return degrees[v] <= 1
-    too_small = False
     for u in adjacent(graph, v):
+        if (fates[u] == KEPT) & (degrees[u] < degrees[v]):
+            return False
         marks[u] = v
-        too_small |= (fates[u] == KEPT) & (degrees[u] < degrees[v])
-    if too_small:
-        return False
     unread = 0  # One neighbour's list may be skipped: the other lists show all its edges.
     for u in adjacent(graph, v):
         if fates[u] != KEPT:

@@ -5,43 +5,45 @@ Source: Ashcraft (1995).
 
 import numpy as np
 
-from blporder._kernel import Bytes, Ints, Longs, fill, inline, kernel, step
-from blporder._kernel.random import scramble
+from blporder._kernel import Bytes, Ints, fill, inline, kernel, step
 from blporder.graph.graph import Graph, adjacent, degree, vertex_count
+
+HASH_MIXER = 1327217885  # 2³¹ over the golden ratio
 
 
 @kernel
 def find_twins(graph: Graph, pinned: Bytes) -> Ints:
-    """For each vertex, the first of its twins, itself included. Pinned vertices have none."""
+    """For each vertex, the first of its twins, itself included. Pinned vertices have none.
+
+    The graph's lists must be sorted.
+    """
     n = vertex_count(graph)
     leaders = np.empty(n, np.int32)
-    _find_leaders(graph, pinned, np.empty(n, np.int64), np.empty(n, np.int32), leaders)
+    _find_leaders(graph, pinned, np.empty(n, np.int32), np.empty(n, np.int32), leaders)
     return leaders
 
 
 @step
-def _find_leaders(
-    graph: Graph, pinned: Bytes, checksums: Longs, marks: Ints, leaders: Ints
-) -> None:
-    for v in range(len(leaders)):
-        leaders[v], marks[v] = v, scramble(np.uint64(v))
-    for v in range(len(leaders)):
-        checksum = np.int64(marks[v])
-        for u in adjacent(graph, v):
-            checksum += marks[u]
-        checksums[v] = checksum
+def _find_leaders(graph: Graph, pinned: Bytes, checksums: Ints, marks: Ints, leaders: Ints) -> None:
     fill(marks, -1)
     for v in range(len(leaders)):
-        if leaders[v] != v or pinned[v]:
-            continue
+        checksum = _hash(v)
         for u in adjacent(graph, v):
-            if (
-                checksums[u] == checksums[v]
-                and u > v
-                and not pinned[u]
-                and _are_twins(graph, marks, v, u)
-            ):
-                leaders[u] = v
+            checksum += _hash(u)
+        leaders[v], checksums[v] = v, checksum & 0x7FFFFFFF
+        for u in adjacent(graph, v):
+            if u > v or pinned[v]:
+                break
+            if checksums[u] == checksums[v] and not pinned[u] and _are_twins(graph, marks, v, u):
+                leaders[v] = leaders[u]
+                break
+
+
+@inline
+def _hash(v: int) -> int:
+    """Not linear in v, or all the neighbourhoods that have the same mean would collide."""
+    mixed = v * HASH_MIXER & 0x7FFFFFFF
+    return mixed ^ mixed >> 15
 
 
 @inline
