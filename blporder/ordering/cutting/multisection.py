@@ -20,15 +20,16 @@ def try_multisection(
     is_kept = (ordering.depths >= depth) | ~has_children(ordering)
     if is_kept[:-1].all():
         return ordering
+    is_in_cut = np.repeat(~is_kept, ordering.widths)
     subtrees = Ordering(
-        ordering.order[np.repeat(is_kept, ordering.widths)],
+        ordering.order[~is_in_cut],
         ordering.widths[is_kept],
         np.maximum(ordering.depths[is_kept] - depth, 0),
         ordering.flops[is_kept],
         ordering.has_greedy_part,
     )
-    cut = np.ones(len(ordering.order), np.uint8)
-    cut[subtrees.order] = False
+    cut = np.zeros(len(ordering.order), np.uint8)
+    cut[ordering.order[is_in_cut]] = True
     domains = components(region, cut)
     if len(domains.starts) > MOST_DOMAINS * len(cut):
         return ordering
