@@ -17,6 +17,7 @@ INCREMENT = np.uint64(0x9E3779B97F4A7C15)
 FIRST_MIXER = np.uint64(0xBF58476D1CE4E5B9)
 SECOND_MIXER = np.uint64(0x94D049BB133111EB)
 SEED_MASK = 2**63 - 1
+FIBONACCI_MIXER = 1327217885  # 2³¹ over the golden ratio
 
 
 def derive_seed(seed: int, branch: int) -> int:
@@ -39,6 +40,12 @@ def scramble(value: np.uint64) -> np.uint64:
     bits = (bits ^ (bits >> np.uint64(30))) * FIRST_MIXER
     bits = (bits ^ (bits >> np.uint64(27))) * SECOND_MIXER
     return bits ^ (bits >> np.uint64(31))
+
+
+@inline
+def fibonacci_hash(value: int) -> int:
+    """A cheaper hash, of 31 bits. Only its high bits are well mixed."""
+    return (value & 0x7FFFFFFF) * FIBONACCI_MIXER & 0x7FFFFFFF
 
 
 @inline

@@ -13,10 +13,10 @@ Source: Amestoy, Davis and Duff (1996).
 
 from blporder._kernel import inline
 from blporder._kernel.buckets import Buckets, remove
+from blporder._kernel.random import fibonacci_hash
 from blporder.ordering.greedy.postponing import postpone_long_lists, postponed_rows
 from blporder.ordering.greedy.quotient import NONE, STALE, Quotient
 
-HASH_MIXER = 1327217885  # 2³¹ over the golden ratio
 # Updates are postponed only if the mean list in Lp is this many times the length `long_list`.
 HUB_READS = 3
 HASHES_PER_VARIABLE = 64  # A table that grows with the element alone stays in the cache.
@@ -100,7 +100,7 @@ def update_variables(quotient: Quotient, pivot: int, count: int, stamp: int) -> 
         lists[node.start] = pivot
         node.elements, node.length = first_variable - node.start + 1, end - node.start + 1
         node.degree = min(node.degree, outside)
-        extra.hash = ((checksum & 0x7FFFFFFF) * HASH_MIXER & 0x7FFFFFFF) * hashes >> 31
+        extra.hash = fibonacci_hash(checksum) * hashes >> 31
         extra.same_hash = quotient.hash_heads[extra.hash]
         quotient.hash_heads[extra.hash] = v
     center.degree -= eliminated

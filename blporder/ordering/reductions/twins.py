@@ -6,9 +6,8 @@ Source: Ashcraft (1995).
 import numpy as np
 
 from blporder._kernel import Bytes, Ints, fill, inline, kernel, step
+from blporder._kernel.random import fibonacci_hash
 from blporder.graph.graph import Graph, adjacent, degree, vertex_count
-
-HASH_MIXER = 1327217885  # 2³¹ over the golden ratio
 
 
 @kernel
@@ -42,7 +41,7 @@ def _find_leaders(graph: Graph, pinned: Bytes, checksums: Ints, marks: Ints, lea
 @inline
 def _hash(v: int) -> int:
     """Not linear in v, or all the neighbourhoods that have the same mean would collide."""
-    mixed = v * HASH_MIXER & 0x7FFFFFFF
+    mixed = fibonacci_hash(v)
     return mixed ^ mixed >> 15
 
 
