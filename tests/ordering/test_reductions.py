@@ -32,6 +32,15 @@ def test_twins_are_the_vertices_with_equal_closed_neighbourhoods(mask):
     assert list(find_twins(as_graph(mask), np.ones(len(mask), np.uint8))) == [*range(len(mask))]
 
 
+@pytest.mark.parametrize(("doubled", "left"), [(3, 903), (90, 900)])
+def test_twins_are_merged_only_if_that_shrinks_the_graph_enough(doubled, left):
+    nodes = np.concatenate([np.arange(900), np.arange(doubled)])
+    graph = as_graph(gallery.laplacian(30, 30)[nodes][:, nodes])
+    merged = merge_twins(graph, np.ones(len(nodes), np.int32), np.empty(0, np.int32))
+    assert len(merged.sizes) == left
+    assert list(merged.sizes) == list(np.bincount(merged.vertex_of))
+
+
 @given(masks())
 def test_peeling_leaves_the_graph_that_elimination_leaves(mask):
     graph, n = as_graph(mask), len(mask)

@@ -15,8 +15,9 @@ from blporder.ordering.reductions.peeling import BRIDGED, DROPPED, KEPT, peel, r
 from blporder.ordering.reductions.twins import find_twins
 from blporder.ordering.region import Region, extract, whole_region
 
-# Peeling ends with a round that removes less than this share, and skips a far smaller one.
+# Peeling ends with a round that removes less than this share.
 WORTH_ANOTHER_ROUND = 0.1
+# Twins, or a round of peeling, that would remove less than this share are left in the graph.
 WORTH_A_NEW_GRAPH = 0.01
 # A row is dense if it is longer than both this many times √n, and so many times the mean.
 DENSE_OVER_ROOT = 10
@@ -63,7 +64,11 @@ def merge_twins(graph: Graph, sizes: Ints, late: Ints) -> Merged:
     pinned = np.zeros(len(sizes), np.uint8)
     pinned[late] = True
     merged = Merged(graph, sizes, np.flatnonzero(sizes).astype(np.int32), late, pinned)
-    return _merge(merged, find_twins(graph, pinned | (sizes == 0)), are_exact=True)
+    leaders = find_twins(graph, pinned | (sizes == 0))
+    saved_entries = np.diff(graph.offsets)[~_leads(leaders)].sum()
+    if saved_entries <= WORTH_A_NEW_GRAPH * len(graph.neighbors):
+        return merged
+    return _merge(merged, leaders, are_exact=True)
 
 
 def merge_near_twins(merged: Merged) -> Merged:
@@ -84,8 +89,6 @@ def _leads(leaders: Ints) -> Flags:
 def _merge(merged: Merged, leaders: Ints, are_exact: bool) -> Merged:
     """Make each vertex one with its leader."""
     leads = _leads(leaders)
-    if leads.all():
-        return merged
     vertex_of = (np.cumsum(leads, dtype=np.int32) - 1)[leaders]
     sizes = np.bincount(vertex_of, merged.sizes).astype(np.int32)
     if are_exact:  # A leader's list has all its twins' neighbours, and stays sorted.
