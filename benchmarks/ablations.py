@@ -86,7 +86,6 @@ ABLATIONS = {
     "no multisection": default_is(in_efforts(multisection_depths=())),
     "no greedy candidate": default_is(replace(DEFAULT, greedy_rules=())),
     "no band": default_is(in_searches(band_first=False, band_rounds=0)),
-    "no unit flow for unequal costs": default_is(in_searches(cost_spread=0.0)),
     "no fine level sets": default_is(in_searches(fine_sweeps=0)),
     "no mountain climbing": default_is(in_searches(algorithm=NO_PROGRAM)),
     "no clusters": default_is(in_searches(cluster=0)),

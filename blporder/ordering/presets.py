@@ -99,7 +99,6 @@ STEADY = Search(
     band=6,
     band_share=0.5,
     band_rounds=2,
-    cost_spread=0.01,  # Enough for a mesh with a few twins. A wider spread would add flops.
 )
 CAREFUL = STEADY._replace(fine_sweeps=1, band=5, band_share=0.4, band_rounds=3)
 # The band's share makes it narrow in 3D, where a layer is costly, and leaves it wide in 2D.

@@ -20,7 +20,6 @@ MATRICES = {
     "small mesh": lambda: gallery.fem_mesh(5000, seed=1).matrix,
     "mesh": lambda: gallery.fem_mesh(60_000, seed=1).matrix,
     "large mesh": lambda: shuffled(gallery.laplacian(330, 330)),
-    "mixed unknowns": lambda: with_mixed_unknowns(gallery.fem_mesh(10_000, seed=1).matrix),
     "KKT": lambda: gallery.kkt(70, 70),
     "elasticity": lambda: gallery.elasticity(10, 8, 8),
     "cancelled entries": lambda: without_cancelled_entries(0)[0],
@@ -53,7 +52,6 @@ SAVE_TIME = {
     "no postponing": "dense rows",
     "no divided search": "mesh",
     "no light search": "mesh",
-    "no unit flow for unequal costs": "mixed unknowns",
     "no clusters": "mesh",
 }
 
@@ -61,13 +59,6 @@ SAVE_TIME = {
 def shuffled(A):
     order = np.random.default_rng(0).permutation(A.shape[0])
     return A[order][:, order]
-
-
-def with_mixed_unknowns(A):
-    """Some nodes get three unknowns and the rest one, so the merged vertices differ in cost."""
-    unknowns = np.where(np.random.default_rng(0).random(A.shape[0]) < 0.3, 3, 1)
-    nodes = np.repeat(np.arange(A.shape[0]), unknowns)
-    return A[nodes][:, nodes]
 
 
 @functools.cache

@@ -61,7 +61,7 @@ def place(graph: Graph, sizes: Ints, tree: OldTree, loose: Ints, places: Places)
                 fork = AFRESH
             elif budget > 0:
                 _mark_shores(graph, tree, band, places, child, fork)
-                is_cut = find_flow(band, 1.0)
+                is_cut = find_flow(band)
             for i, v in enumerate(band.vertices):
                 if is_cut and marks[i] & (ENTRY_DRAINS | EXIT_DRAINS) != EXIT_DRAINS:
                     states[v] = WAITING

@@ -17,7 +17,7 @@ def cut_band(graph: WeightedGraph, partition: Partition, goal: Goal, search: Sea
     # Of all minimum cuts, this finds the nearest to the sink. So the heavier shore is the sink.
     source = 1 if partition.totals[0] > partition.totals[1] else 0
     band = band_around(graph, partition, goal, search, source)
-    if find_flow(band, search.cost_spread):
+    if find_flow(band):
         for i, v in enumerate(band.vertices):
             cut_off = SEPARATOR if band.marks[i] & EXIT_DRAINS else source
             partition.labels[v] = 1 - source if band.marks[i] & ENTRY_DRAINS else cut_off
@@ -25,14 +25,14 @@ def cut_band(graph: WeightedGraph, partition: Partition, goal: Goal, search: Sea
 
 
 @kernel
-def find_flow(band: Band, cost_spread: float) -> bool:
+def find_flow(band: Band) -> bool:
     """Mark what still drains to the sink under a maximum flow. Fails if that takes too long."""
-    return maximize_unit_flow(band) if _has_equal_costs(band, cost_spread) else maximize_flow(band)
+    return maximize_unit_flow(band) if _has_equal_costs(band) else maximize_flow(band)
 
 
 @step
-def _has_equal_costs(band: Band, spread: float) -> bool:
-    total, squares = 0.0, 0.0
+def _has_equal_costs(band: Band) -> bool:
+    are_equal = True
     for cost in band.costs:
-        total, squares = total + cost, squares + cost * cost
-    return len(band.costs) * squares <= (1 + spread) * total * total
+        are_equal &= cost == band.costs[0]
+    return are_equal
