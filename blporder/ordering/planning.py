@@ -54,6 +54,8 @@ def choose_preset(core: Region, plan: Plan) -> Task[tuple[Preset | None, list[Or
     preset = (preset.balanced() if plan.balanced else preset).for_core(n)
     rules = () if is_bulky_mesh(n, depth) else preset.greedy_rules
     small = preset.small._replace(rule=rule_for_leaves(core, preset.small.rule))
+    if not core.sizes.all():  # Among clique vertices the light search adds up to 5% to the flops.
+        small = small._replace(light_search=small.search)
     return replace(preset, hybrid=plan.hybrid, greedy_rules=rules, small=small), counted
 
 

@@ -64,6 +64,15 @@ def test_it_is_about_as_good_as_forming_the_product(no_room):
     assert fill_stats(J.T @ J, ours).flops < 1.1 * fill_stats(J.T @ J, formed).flops
 
 
+def test_many_overlapping_cliques_cost_no_more_than_in_the_formed_product():
+    J = with_windows(300, 300, 18)
+    P = J.T @ J
+    ours = [nested_dissection(J, mode="ata", seed=seed) for seed in range(3)]
+    formed = [nested_dissection(P, seed=seed) for seed in range(3)]
+    flops = [sum(fill_stats(P, perm).flops for perm in perms) for perms in (ours, formed)]
+    assert flops[0] < 1.025 * flops[1]
+
+
 def test_a_dense_rows_columns_come_last_but_for_the_callers_own():
     J = sp.vstack([with_windows(90, 6, 30), sp.csr_array([np.arange(8100) % 2])])
     dissection = dissect(J, mode="ata", last=[3, 0])
