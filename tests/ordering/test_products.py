@@ -64,6 +64,7 @@ def test_it_is_about_as_good_as_forming_the_product(no_room):
     assert fill_stats(J.T @ J, ours).flops < 1.1 * fill_stats(J.T @ J, formed).flops
 
 
+@pytest.mark.slow
 def test_many_overlapping_cliques_cost_no_more_than_in_the_formed_product():
     J = with_windows(300, 300, 18)
     P = J.T @ J
