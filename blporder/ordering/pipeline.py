@@ -31,7 +31,7 @@ from blporder.ordering.reductions.core import (
     renumbered,
 )
 from blporder.ordering.refinement.rounds import refine
-from blporder.ordering.region import Region
+from blporder.ordering.region import Region, has_clique_vertices
 from blporder.ordering.root import order_core
 
 
@@ -95,12 +95,13 @@ def _order_reduced(exact: Merged, plan: Plan) -> Job[Dissection]:
 
 
 def _reduce(exact: Merged, plan: Plan) -> Task[tuple[Merged, Core, Region]]:
-    """Most graphs have no near twins, so the core is found while they are sought."""
+    """Merge near twins where that is allowed, and find the core."""
     core_of = partial(find_core, peeling=_may_peel(exact, plan))
     if not _may_merge(exact, plan):
         return exact, *core_of(exact)
-    found, merged = yield [partial(core_of, exact), partial(merge_near_twins, exact)]
-    return merged, *(found if merged is exact else core_of(merged))
+    # Most graphs have no near twins, so the core without them is found in parallel with the search.
+    exact_core, merged = yield [partial(core_of, exact), partial(merge_near_twins, exact)]
+    return merged, *(exact_core if merged is exact else core_of(merged))
 
 
 def _refine_and_assemble(best: Candidate, preset: Preset | None, plan: Plan) -> Task[Dissection]:
@@ -114,8 +115,7 @@ def _refine_and_assemble(best: Candidate, preset: Preset | None, plan: Plan) -> 
 
 
 def _may_merge(exact: Merged, plan: Plan) -> bool:
-    """Near twins are not merged in a graph with clique vertices, whose size is 0."""
-    return plan.hybrid and bool(exact.sizes.all())
+    return plan.hybrid and not has_clique_vertices(exact.sizes)
 
 
 def _may_peel(exact: Merged, plan: Plan) -> bool:

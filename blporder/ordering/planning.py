@@ -14,7 +14,7 @@ from blporder.ordering.blocks import Ordering, flops_of
 from blporder.ordering.greedy.elimination import MIN_DEGREE, MIN_MEAN_FILL
 from blporder.ordering.kinds import SMALLEST_BULKY, is_bulky_mesh, mesh_depth
 from blporder.ordering.presets import PRESETS, Preset
-from blporder.ordering.region import Region, size_of
+from blporder.ordering.region import Region, has_clique_vertices, size_of
 from blporder.ordering.solver_time import rule_for_leaves
 
 # A preset is chosen from this value of: factorisations × flops / (vertices + list entries).
@@ -54,7 +54,7 @@ def choose_preset(core: Region, plan: Plan) -> Task[tuple[Preset | None, list[Or
     preset = (preset.balanced() if plan.balanced else preset).for_core(n)
     rules = () if is_bulky_mesh(n, depth) else preset.greedy_rules
     small = preset.small._replace(rule=rule_for_leaves(core, preset.small.rule))
-    if not core.sizes.all():  # Among clique vertices the light search adds up to 5% to the flops.
+    if has_clique_vertices(core.sizes):  # The light search would add up to 5% to the flops.
         small = small._replace(light_search=small.search)
     return replace(preset, hybrid=plan.hybrid, greedy_rules=rules, small=small), counted
 

@@ -38,6 +38,10 @@ class Components(NamedTuple):
     vertices: Ints
 
 
+def has_clique_vertices(sizes: Ints) -> bool:
+    return not sizes.all()
+
+
 @kernel
 def extract(region: Region, vertices: Ints, local: Ints) -> Region:
     """The region of these vertices, in this order. All their other neighbours are its halo.

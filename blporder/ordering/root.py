@@ -14,7 +14,7 @@ from blporder.ordering.kinds import long_rows
 from blporder.ordering.planning import Plan
 from blporder.ordering.presets import Effort, Preset
 from blporder.ordering.reductions.core import SMALLEST_RENUMBERED
-from blporder.ordering.region import Region, components, size_of
+from blporder.ordering.region import Region, components, has_clique_vertices, size_of
 from blporder.ordering.solver_time import cheapest
 
 
@@ -27,7 +27,7 @@ def order_core(
     total = size_of(core)
     context = Context(preset, total, partial(plan.done.advance, work_in(total)), plan.send)
     rules = preset.greedy_rules
-    if core.sizes.all() and (rows := long_rows(core)) is not None:
+    if not has_clique_vertices(core.sizes) and (rows := long_rows(core)) is not None:
         task: Job[Ordering] = _with_and_without(core, rows, plan.seed, context)
         # Minimum fill can be far worse here. So minimum degree goes first, and is never skipped.
         rules = tuple(sorted(rules, key=lambda rule: rule.by_fill))

@@ -6,7 +6,7 @@ from blporder.graph.breadth_first import nearest_vertices
 from blporder.graph.graph import Graph
 from blporder.ordering.blocks import Ordering, flops_of, order_greedily
 from blporder.ordering.greedy.elimination import MIN_DEGREE, Rule
-from blporder.ordering.region import Region, extract, size_of
+from blporder.ordering.region import Region, extract, has_clique_vertices, size_of
 from blporder.symbolic.supernodes import relaxed_supernodes
 
 # What CHOLMOD spends beside its arithmetic, as the flops that it would do in that time.
@@ -23,7 +23,7 @@ WORTH_DEGREE = 0.75
 def solver_time(region: Region, ordering: Ordering) -> float:
     """An estimate, in flops. The overhead is counted as if the region had no halo."""
     graph, sizes = Graph(region.offsets, region.neighbors), region.sizes[: size_of(region)]
-    if not sizes.all():  # Supernodes cannot be counted on a graph with clique vertices.
+    if has_clique_vertices(sizes):  # Supernodes cannot be counted on such a graph.
         return flops_of(ordering)
     number, update_entries = relaxed_supernodes(graph, ordering.order, sizes)
     overhead = FLOPS_PER_SUPERNODE * number + FLOPS_PER_UPDATE_ENTRY * update_entries

@@ -42,6 +42,6 @@ class Search(NamedTuple):
     anneal_sweeps: int = 0
     band: int = 0  # Half the width of the band that is solved exactly.
     band_share: float = 0.6  # The most of a shore that it takes.
-    band_first: bool = False  # Solve one before the other refiners, which then have little to do.
+    band_first: bool = False  # Solve a band before the other refiners, to save them work.
     band_rounds: int = 0  # The most bands that are solved after them.
     v_cycles: int = 0

@@ -15,8 +15,8 @@ import numpy as np
 FLAG, INTEGER, UNSIGNED, FLOAT = "?7x", "q", "Q", "d"
 NUMBERS: dict[type, str] = {bool: FLAG, int: INTEGER, float: FLOAT}
 NUMPY_NUMBERS = {"b": FLAG, "i": INTEGER, "u": UNSIGNED, "f": FLOAT}
-# In NumPy's C interface, an array's address follows the object's header. To read it there is far
-# faster than `array.ctypes.data`.
+# NumPy stores an array's data pointer right after the Python object's header. Reading it there is
+# far faster than `array.ctypes.data`.
 DATA_FIELD = object.__basicsize__
 
 
@@ -31,7 +31,7 @@ class TupleForm(NamedTuple):
 
 
 Form: TypeAlias = str | ArrayForm | TupleForm | None
-# A TupleForm in plain tuples. It equals the named one, and is much faster to build.
+# A TupleForm made of plain tuples, which are much faster to build. The two compare and hash alike.
 PlainForm: TypeAlias = tuple[Any, tuple[Any, ...]]
 
 
@@ -58,6 +58,7 @@ def flatten(values: tuple[Any, ...], words: list[Any]) -> PlainForm:
 
 
 def named(plain: PlainForm) -> TupleForm:
+    """The same form, made of named tuples."""
     kind, items = plain
     return TupleForm(kind, tuple(map(_named_item, items)))
 

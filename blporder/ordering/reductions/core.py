@@ -17,7 +17,7 @@ from blporder.ordering.region import Region, extract, whole_region
 
 # Peeling ends with a round that removes less than this share.
 WORTH_ANOTHER_ROUND = 0.1
-# Twins, or a round of peeling, that would remove less than this share are left in the graph.
+# Merging twins, or a round of peeling, is skipped unless it removes more than this share.
 WORTH_A_NEW_GRAPH = 0.01
 # A row is dense if it is longer than both this many times √n, and so many times the mean.
 DENSE_OVER_ROOT = 10

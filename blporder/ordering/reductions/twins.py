@@ -40,7 +40,7 @@ def _find_leaders(graph: Graph, pinned: Bytes, checksums: Ints, marks: Ints, lea
 
 @inline
 def _hash(v: int) -> int:
-    """Not linear in v, or all the neighbourhoods that have the same mean would collide."""
+    """The shift makes it nonlinear. Otherwise lists with equal sums would get equal checksums."""
     mixed = fibonacci_hash(v)
     return mixed ^ mixed >> 15
 

@@ -16,6 +16,7 @@ from blporder.ordering.columns import counted_columns, permutation_and_tree
 from blporder.ordering.pipeline import Dissection
 from blporder.ordering.planning import Plan
 from blporder.ordering.problem import Columns, History, Problem
+from blporder.ordering.region import has_clique_vertices
 from blporder.ordering.stages import order_afresh
 from blporder.ordering.updating.changes import changed_rows, freed_rows, with_surroundings
 from blporder.ordering.updating.placement import NO_COLUMN, OldTree, Places, place
@@ -85,8 +86,9 @@ def _history(problem: Problem, plan: Plan, columns: Columns | None) -> History:
 
 def _can_carry_over(history: History, problem: Problem, plan: Plan) -> bool:
     """The old tree must be of the kind asked for, and neither graph may have clique vertices."""
-    is_plain = history.problem.sizes.all() and problem.sizes.all()
-    return bool(is_plain) and (history.hybrid, history.balanced) == (plan.hybrid, plan.balanced)
+    if has_clique_vertices(history.problem.sizes) or has_clique_vertices(problem.sizes):
+        return False
+    return (history.hybrid, history.balanced) == (plan.hybrid, plan.balanced)
 
 
 def _renumbered(previous: Dissection, history: History, new_row: Ints) -> Dissection:
