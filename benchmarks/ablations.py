@@ -20,7 +20,7 @@ import scipy.sparse as sp
 import blporder
 from blporder import gallery
 from blporder.ordering.greedy.elimination import MIN_DEGREE
-from blporder.ordering.presets import PRESETS, SHRINKING
+from blporder.ordering.policy.presets import PRESETS, SHRINKING
 from blporder.ordering.reductions import core
 from blporder.separator.settings import NO_PROGRAM
 
@@ -76,7 +76,7 @@ ABLATIONS = {
     "no near twins": instead("ordering.pipeline.merge_near_twins", lambda merged: merged),
     "no peeling": instead("ordering.reductions.core._peel_rounds", core._unpeeled),
     "no dense rows": instead("ordering.reductions.core._is_dense", none_dense),
-    "no trial of long rows": instead("ordering.root.long_rows", lambda graph: None),
+    "no trial of long rows": instead("ordering.candidates.root.long_rows", lambda graph: None),
     "no postponing": default_is(without_postponing()),
     "no divided search": instead("separator.best_of.is_worth_dividing", lambda *problem: False),
     "no halo in the balance": default_is(in_balances(largest_part=0.0)),

@@ -13,13 +13,13 @@ from blporder._kernel.compiled import why_unstored
 from blporder._scheduler import run_here
 from blporder.graph.convert import as_graph
 from blporder.graph.graph import Graph
+from blporder.graph.region import whole_region
 from blporder.graph.renumbering import renumber
+from blporder.ordering.candidates.solver_time import SMALLEST_SAMPLED, rule_for_leaves
 from blporder.ordering.greedy.elimination import LEAF_FILL
-from blporder.ordering.kinds import mesh_depth
-from blporder.ordering.presets import PRESETS, STEADY
+from blporder.ordering.policy.presets import PRESETS, STEADY
+from blporder.ordering.reductions.kinds import mesh_depth
 from blporder.ordering.reductions.near_twins import union_graph
-from blporder.ordering.region import whole_region
-from blporder.ordering.solver_time import SMALLEST_SAMPLED, rule_for_leaves
 from blporder.separator.coarsening.clustering import cluster_size
 from blporder.separator.divided import clustered
 from blporder.separator.partition import UNIT_EDGES, WeightedGraph

@@ -17,7 +17,7 @@ from blporder.comparison.peers import PEERS, PeerFailedError, missing_notes
 from blporder.comparison.problem import Problem
 from blporder.comparison.table import Comparison, Row
 from blporder.graph.checks import check_seed, check_workers
-from blporder.ordering.presets import PRESETS
+from blporder.ordering.policy.presets import PRESETS
 from blporder.solve.libraries import HOW_TO_INSTALL, has_cholmod
 
 

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from blporder.comparison.peers import PEERS, find_peer
 from blporder.comparison.problem import Problem
 from blporder.graph.checks import check_permutation
-from blporder.ordering.presets import PRESETS
+from blporder.ordering.policy.presets import PRESETS
 
 DEFAULT_METHODS = ("natural", *PEERS, "blporder")
 METHODS = (*DEFAULT_METHODS, *(f"blporder-{preset}" for preset in PRESETS))

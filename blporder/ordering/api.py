@@ -23,13 +23,12 @@ from blporder.graph.checks import (
     check_workers,
 )
 from blporder.graph.product import ordering_graph
-from blporder.ordering.pipeline import Dissection
-from blporder.ordering.planning import Plan
-from blporder.ordering.presets import PRESETS, Preset
-from blporder.ordering.problem import Problem
-from blporder.ordering.remote import Remote
-from blporder.ordering.stages import order_afresh
-from blporder.ordering.updating.update import order_with_history, update
+from blporder.ordering.constraints.stages import order_afresh
+from blporder.ordering.constraints.updating.update import order_with_history, update
+from blporder.ordering.dissection.remote import Remote
+from blporder.ordering.policy.payback import Plan
+from blporder.ordering.policy.presets import PRESETS, Preset
+from blporder.ordering.result import Dissection, Problem
 
 # A graph with fewer vertices and entries than this is ordered before threads would have started.
 SMALLEST_THREADED = 5000

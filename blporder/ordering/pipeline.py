@@ -3,24 +3,19 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, field
-from functools import cached_property, partial
-
-import numpy as np
-from numpy.typing import NDArray
+from functools import partial
 
 from blporder._kernel import Ints
 from blporder._memory import release_freed
 from blporder._scheduler import Job, Task
 from blporder.graph.graph import Graph
-from blporder.graph.renumbering import inverted
-from blporder.ordering.assembly import Tree, assemble, full_order
-from blporder.ordering.blocks import Ordering, has_children, order_greedily
+from blporder.graph.region import Region, has_clique_vertices
+from blporder.ordering.candidates.greedy_check import Candidate, check_critical_path, check_flops
+from blporder.ordering.candidates.root import order_core
+from blporder.ordering.dissection.blocks import Ordering, has_children, order_greedily
 from blporder.ordering.greedy.elimination import MIN_DEGREE
-from blporder.ordering.greedy_check import Candidate, check_critical_path, check_flops
-from blporder.ordering.planning import Plan, choose_preset
-from blporder.ordering.presets import Preset
-from blporder.ordering.problem import History
+from blporder.ordering.policy.payback import Plan, choose_preset
+from blporder.ordering.policy.presets import Preset
 from blporder.ordering.reductions.core import (
     Core,
     Merged,
@@ -31,37 +26,8 @@ from blporder.ordering.reductions.core import (
     renumbered,
 )
 from blporder.ordering.refinement.rounds import refine
-from blporder.ordering.region import Region, has_clique_vertices
-from blporder.ordering.root import order_core
-
-
-@dataclass(frozen=True, eq=False)
-class Dissection:
-    """An ordering, with its separator tree.
-
-    Attributes
-    ----------
-    perm : ndarray of intp
-        ``A[perm][:, perm]`` is the reordered matrix.
-    inverse : ndarray of intp
-        The new position of each row.
-    tree : Tree
-        The blocks of columns: ``start``, ``stop`` and ``parent``.
-    method : {"dissection", "greedy", "mixed"}
-        Whether greedy elimination replaced dissection nowhere, everywhere, or in some subtrees.
-    reused : float
-        The share of rows that kept their place in the tree of ``previous``, or 0.0 without one.
-    """
-
-    perm: NDArray[np.intp]
-    tree: Tree
-    method: str
-    reused: float = 0.0
-    _history: History | None = field(default=None, repr=False)
-
-    @cached_property
-    def inverse(self) -> NDArray[np.intp]:
-        return inverted(self.perm)
+from blporder.ordering.result import Dissection
+from blporder.ordering.tree.assembly import assemble, full_order
 
 
 def order_graph(graph: Graph, sizes: Ints, late: Ints, plan: Plan) -> Job[Dissection]:

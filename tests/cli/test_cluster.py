@@ -41,7 +41,7 @@ LOSING_THE_SCHEDULER = """
 import os, signal, sys
 from blporder import cli
 from blporder.cli import cluster
-from blporder.ordering import remote
+from blporder.ordering.dissection import remote
 
 cluster.CONNECT_SECONDS, remote.CHECK_SECONDS = 3, 0.5
 scheduler, jobs_before = int(sys.argv.pop()), int(sys.argv.pop())

@@ -11,12 +11,12 @@ from benchmarks.ablations import with_long_rows
 from blporder import dissect, fill_stats, gallery, nested_dissection
 from blporder._scheduler import run_here
 from blporder.graph.convert import as_graph
-from blporder.ordering import planning
-from blporder.ordering.alternatives import with_greedy_candidates
-from blporder.ordering.blocks import order_greedily
+from blporder.graph.region import whole_region
+from blporder.ordering.candidates.alternatives import with_greedy_candidates
+from blporder.ordering.candidates.solver_time import cheapest, rule_for_leaves
+from blporder.ordering.dissection.blocks import order_greedily
 from blporder.ordering.greedy.elimination import LEAF_FILL, MIN_DEGREE, MIN_MEAN_FILL
-from blporder.ordering.region import whole_region
-from blporder.ordering.solver_time import cheapest, rule_for_leaves
+from blporder.ordering.policy import payback
 
 EFFORTS = [{}, {"preset": "fast"}, {"factorizations": 1}]
 
@@ -62,7 +62,7 @@ def test_every_effort_is_near_amd_or_better(A, options):
     "A", [gallery.laplacian(3000, 3, 3), gallery.scale_free(6000, 4)], ids=["bar", "network"]
 )
 def test_the_counts_catch_a_graph_that_was_wrongly_taken_for_a_bulky_mesh(A, preset):
-    with mock.patch.object(planning, "is_bulky_mesh", return_value=True):
+    with mock.patch.object(payback, "is_bulky_mesh", return_value=True):
         found = dissect(A, preset=preset)
     assert fill_stats(A, found.perm).flops < 1.03 * amd_flops(A)
 

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 import blporder
 from blporder import dissect, fill_stats, gallery, nested_dissection
-from blporder.ordering import root
+from blporder.ordering.candidates import root
 from blporder.ordering.reductions.core import SMALLEST_RENUMBERED
 from tests.support.orderings import assert_valid_tree
 from tests.support.patterns import arrow, dense_factor, masks, parents_of

@@ -5,7 +5,7 @@ import pytest
 import scipy.sparse as sp
 
 from blporder import gallery, nested_dissection
-from blporder.ordering import assembly
+from blporder.ordering.tree import assembly
 from blporder.symbolic.etree import elimination_tree
 
 PARTS = [gallery.elasticity(25, 25), gallery.scale_free(1500), gallery.fem_mesh(3000).matrix]

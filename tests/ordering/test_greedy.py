@@ -10,9 +10,9 @@ from hypothesis import strategies as st
 import blporder
 from blporder import gallery
 from blporder.graph.convert import as_graph
-from blporder.ordering.blocks import cut_job, order_greedily
+from blporder.graph.region import components, extract, whole_region
+from blporder.ordering.dissection.blocks import cut_job, order_greedily
 from blporder.ordering.greedy.elimination import Rule, eliminate
-from blporder.ordering.region import components, extract, whole_region
 from tests.support.orderings import dense_flops
 from tests.support.patterns import masks
 

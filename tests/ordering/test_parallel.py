@@ -14,8 +14,8 @@ import pytest
 
 from blporder import gallery, nested_dissection
 from blporder.graph.convert import as_graph
+from blporder.graph.region import Region
 from blporder.ordering.reductions.core import find_core, merge_twins
-from blporder.ordering.region import Region
 from blporder.separator.divided import SMALLEST_DIVIDED
 
 A = gallery.laplacian(130, 130)
@@ -172,7 +172,7 @@ def test_an_executor_that_falls_silent_and_then_refuses_work(monkeypatch):
                 self.has_had_a_job = True
             return Future()
 
-    monkeypatch.setattr("blporder.ordering.remote.CHECK_SECONDS", 0)
+    monkeypatch.setattr("blporder.ordering.dissection.remote.CHECK_SECONDS", 0)
     A = gallery.laplacian(100, 100)
     with pytest.warns(RuntimeWarning, match="lost a job"):
         assert np.array_equal(nested_dissection(A, executor=Silent()), nested_dissection(A))

@@ -5,7 +5,7 @@ import functools
 import pytest
 
 from blporder import dissect, fill_stats, gallery
-from blporder.ordering.presets import PRESETS
+from blporder.ordering.policy.presets import PRESETS
 from tests.support.orderings import assert_valid_tree
 
 TOLERANCE = 0.002

@@ -7,7 +7,7 @@ import scipy.sparse as sp
 from blporder import dissect, fill_stats, gallery, nested_dissection
 from blporder.graph import product
 from blporder.ordering import pipeline
-from blporder.ordering.blocks import flops_of
+from blporder.ordering.dissection.blocks import flops_of
 from tests.support.orderings import assert_valid_tree
 
 

@@ -8,9 +8,9 @@ from hypothesis import given
 
 from blporder import gallery
 from blporder.graph.convert import as_graph
-from blporder.ordering.kinds import is_bulky_mesh, long_rows, mesh_depth
 from blporder.ordering.reductions.chordal import perfect_order
 from blporder.ordering.reductions.core import find_core, merge_near_twins, merge_twins
+from blporder.ordering.reductions.kinds import is_bulky_mesh, long_rows, mesh_depth
 from blporder.ordering.reductions.peeling import BRIDGED, DROPPED, KEPT, peel, remaining_graph
 from blporder.ordering.reductions.twins import find_twins
 from tests.support.patterns import (

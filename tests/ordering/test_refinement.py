@@ -7,7 +7,7 @@ import pytest
 
 from blporder import dissect, fill_stats, gallery, nested_dissection
 from blporder.graph.convert import as_graph
-from blporder.ordering.presets import PRESETS
+from blporder.ordering.policy.presets import PRESETS
 from blporder.ordering.refinement.annealing import Schedule, anneal
 from blporder.ordering.refinement.supernodes import ROOT, find_supernodes
 from tests.support.orderings import assert_valid_tree, dense_flops

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 
 from blporder import dissect, factorize, fill_stats, gallery, nested_dissection
-from blporder.ordering import stages as staging
+from blporder.ordering.constraints import stages as staging
 from tests.support.orderings import assert_valid_tree, dense_flops
 from tests.support.patterns import adjacency, masks
 

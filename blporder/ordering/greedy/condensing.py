@@ -8,7 +8,7 @@ import numpy as np
 from blporder._kernel import Ints, fill, kernel, step
 from blporder._kernel.primitives import row
 from blporder.graph.graph import Graph, adjacent, degree, vertex_count
-from blporder.ordering.region import Components, Region
+from blporder.graph.region import Components, Region
 
 
 @kernel

@@ -13,6 +13,7 @@ import numpy as np
 from blporder._kernel import Floats, Ints, inline, kernel, step
 from blporder._kernel.buckets import MOST_KEYS, Buckets, new_buckets, pop, push
 from blporder._kernel.primitives import float_bits
+from blporder.graph.region import Region
 from blporder.ordering.greedy.pivoting import (
     form_element,
     measure_outside,
@@ -21,7 +22,6 @@ from blporder.ordering.greedy.pivoting import (
 )
 from blporder.ordering.greedy.postponing import bring_up_to_date
 from blporder.ordering.greedy.quotient import STALE, Quotient, compact_arena, new_quotient
-from blporder.ordering.region import Region
 from blporder.symbolic.counts import block_flops
 
 # Dropping this many bits of a float leaves a logarithmic key, with 64 steps to each doubling.

@@ -14,7 +14,7 @@ import numpy as np
 
 from blporder._kernel import Ints, Longs, Records, fill, kernel, record, step
 from blporder.graph.graph import adjacent, vertex_count
-from blporder.ordering.region import Region
+from blporder.graph.region import Region
 
 NONE = -1
 STALE = -1  # In place of a variable's count of elements, while its update is postponed.

@@ -7,13 +7,13 @@ import numpy as np
 
 from blporder._kernel import Bytes, Flags, Ints
 from blporder.graph.graph import Graph
+from blporder.graph.region import Region, extract, whole_region
 from blporder.graph.renumbering import renumber
-from blporder.ordering.kinds import mesh_depth
 from blporder.ordering.reductions.chordal import perfect_order
+from blporder.ordering.reductions.kinds import mesh_depth
 from blporder.ordering.reductions.near_twins import find_near_twins, union_graph
 from blporder.ordering.reductions.peeling import BRIDGED, DROPPED, KEPT, peel, remaining_graph
 from blporder.ordering.reductions.twins import find_twins
-from blporder.ordering.region import Region, extract, whole_region
 
 # Peeling ends with a round that removes less than this share.
 WORTH_ANOTHER_ROUND = 0.1

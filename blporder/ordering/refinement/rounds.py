@@ -8,12 +8,12 @@ import numpy as np
 from blporder._kernel import Bytes, Flags, Ints, Longs, Records, step
 from blporder._kernel.random import derive_seed
 from blporder._scheduler import Task
-from blporder.ordering.blocks import Ordering
+from blporder.graph.region import whole_region
+from blporder.ordering.dissection.blocks import Ordering
 from blporder.ordering.greedy.elimination import Rule, eliminate
 from blporder.ordering.reductions.core import Core, Merged
 from blporder.ordering.refinement.annealing import Schedule, anneal
 from blporder.ordering.refinement.supernodes import ROOT, Supernodes, find_supernodes
-from blporder.ordering.region import whole_region
 
 TRIES = 2  # Of each round, side by side.
 

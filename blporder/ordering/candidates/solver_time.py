@@ -4,9 +4,9 @@ import numpy as np
 
 from blporder.graph.breadth_first import nearest_vertices
 from blporder.graph.graph import Graph
-from blporder.ordering.blocks import Ordering, flops_of, order_greedily
+from blporder.graph.region import Region, extract, has_clique_vertices, size_of
+from blporder.ordering.dissection.blocks import Ordering, flops_of, order_greedily
 from blporder.ordering.greedy.elimination import MIN_DEGREE, Rule
-from blporder.ordering.region import Region, extract, has_clique_vertices, size_of
 from blporder.symbolic.supernodes import relaxed_supernodes
 
 # What CHOLMOD spends beside its arithmetic, as the flops that it would do in that time.

@@ -7,9 +7,9 @@ import numpy as np
 from blporder._kernel import Bytes, Floats, Ints, fill, kernel, trimmed
 from blporder._kernel.random import below, new_rng
 from blporder.graph.graph import vertex_count
-from blporder.ordering.cutting.separation import Balance, resolve_cut_cliques, separator_problem
+from blporder.graph.region import Region, extract
+from blporder.ordering.dissection.separation import Balance, resolve_cut_cliques, separator_problem
 from blporder.ordering.greedy.elimination import Rule, eliminate
-from blporder.ordering.region import Region, extract
 from blporder.separator.multilevel import find_separator
 from blporder.separator.partition import INFEASIBLE, SEPARATOR
 from blporder.separator.settings import Search

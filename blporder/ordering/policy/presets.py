@@ -3,8 +3,8 @@
 import math
 from dataclasses import dataclass, replace
 
-from blporder.ordering.cutting.separation import Balance
-from blporder.ordering.cutting.subtree import Recipe
+from blporder.ordering.dissection.separation import Balance
+from blporder.ordering.dissection.subtree import Recipe
 from blporder.ordering.greedy.elimination import LEAF_FILL, MIN_DEGREE, MIN_MEAN_FILL, Rule
 from blporder.ordering.refinement.annealing import Schedule
 from blporder.separator.presets import PAPER

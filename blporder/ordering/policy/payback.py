@@ -9,13 +9,13 @@ from typing import NamedTuple
 
 from blporder._progress import WorkDone
 from blporder._scheduler import Sender, Task
-from blporder.ordering.alternatives import greedy_candidate
-from blporder.ordering.blocks import Ordering, flops_of
+from blporder.graph.region import Region, has_clique_vertices, size_of
+from blporder.ordering.candidates.alternatives import greedy_candidate
+from blporder.ordering.candidates.solver_time import rule_for_leaves
+from blporder.ordering.dissection.blocks import Ordering, flops_of
 from blporder.ordering.greedy.elimination import MIN_DEGREE, MIN_MEAN_FILL
-from blporder.ordering.kinds import SMALLEST_BULKY, is_bulky_mesh, mesh_depth
-from blporder.ordering.presets import PRESETS, Preset
-from blporder.ordering.region import Region, has_clique_vertices, size_of
-from blporder.ordering.solver_time import rule_for_leaves
+from blporder.ordering.policy.presets import PRESETS, Preset
+from blporder.ordering.reductions.kinds import SMALLEST_BULKY, is_bulky_mesh, mesh_depth
 
 # A preset is chosen from this value of: factorisations × flops / (vertices + list entries).
 PAYS_FROM = {"strong": 3e6, "default": 1e5, "fast": 3e3}

@@ -12,15 +12,15 @@ import numpy as np
 from blporder._kernel import Bytes, Flags, Ints, step
 from blporder._scheduler import Task
 from blporder.graph.graph import Graph, adjacent
-from blporder.ordering.columns import count, in_postorder
-from blporder.ordering.dissection import Context, ignore_work, split
+from blporder.graph.region import Components, Region, extract_all, whole_region
+from blporder.ordering.constraints.updating.placement import AFRESH, Places
+from blporder.ordering.dissection.driver import Context, ignore_work, split
 from blporder.ordering.greedy.condensing import condense
 from blporder.ordering.greedy.elimination import MIN_DEGREE, MIN_MEAN_FILL, Rule, eliminate
-from blporder.ordering.planning import Plan
-from blporder.ordering.presets import PRESETS
-from blporder.ordering.problem import Columns, Problem
-from blporder.ordering.region import Components, Region, extract_all, whole_region
-from blporder.ordering.updating.placement import AFRESH, Places
+from blporder.ordering.policy.payback import Plan
+from blporder.ordering.policy.presets import PRESETS
+from blporder.ordering.result import Columns, Problem
+from blporder.ordering.tree.columns import count, in_postorder
 from blporder.symbolic.subtrees import mark_ancestors, mark_descendants
 
 GONE = -1  # In place of the row of an old column.

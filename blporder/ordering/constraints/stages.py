@@ -21,13 +21,13 @@ from blporder._progress import WorkDone
 from blporder._scheduler import Job, Task
 from blporder.graph.convert import adjacency, as_graph
 from blporder.graph.product import ROOM_PER_ENTRY, form_what_fits, with_clique_vertices
-from blporder.ordering.assembly import tree_over
-from blporder.ordering.columns import count
+from blporder.graph.region import extract_all, whole_region
 from blporder.ordering.greedy.elimination import MIN_DEGREE, MIN_MEAN_FILL, Rule, eliminate
-from blporder.ordering.pipeline import Dissection, order_graph
-from blporder.ordering.planning import Plan
-from blporder.ordering.problem import Problem
-from blporder.ordering.region import extract_all, whole_region
+from blporder.ordering.pipeline import order_graph
+from blporder.ordering.policy.payback import Plan
+from blporder.ordering.result import Dissection, Problem
+from blporder.ordering.tree.assembly import tree_over
+from blporder.ordering.tree.columns import count
 
 # Each batch takes a pass over the elements. So a stage is a batch of its own only if it has so
 # many rows and this share of all. Smaller ones are joined, and are ordered greedily.

@@ -10,11 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from blporder._scheduler import Task
-from blporder.ordering.assembly import costs
-from blporder.ordering.blocks import Ordering, flops_of, order_greedily
+from blporder.ordering.dissection.blocks import Ordering, flops_of, order_greedily
 from blporder.ordering.greedy.elimination import MIN_DEGREE, MIN_MEAN_FILL, Rule
-from blporder.ordering.kinds import mesh_depth
 from blporder.ordering.reductions.core import Core, Merged, find_core
+from blporder.ordering.reductions.kinds import mesh_depth
+from blporder.ordering.tree.assembly import costs
 
 # A graph counts as banded if flops < this × rows × (mean row length)².
 BANDED = 3

@@ -5,9 +5,9 @@ Source: Ashcraft and Liu (1998).
 
 import numpy as np
 
-from blporder.ordering.blocks import Ordering, cut_job, flops_of, has_children, join
+from blporder.graph.region import Region, components
+from blporder.ordering.dissection.blocks import Ordering, cut_job, flops_of, has_children, join
 from blporder.ordering.greedy.elimination import Rule
-from blporder.ordering.region import Region, components
 
 # With more domains than this for each vertex, it would be a greedy ordering of the whole region.
 MOST_DOMAINS = 0.25

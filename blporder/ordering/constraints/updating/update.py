@@ -11,16 +11,19 @@ import numpy as np
 
 from blporder._kernel import Flags, Floats, Ints, step
 from blporder._scheduler import Job, Task
-from blporder.ordering.assembly import Tree
-from blporder.ordering.columns import counted_columns, permutation_and_tree
-from blporder.ordering.pipeline import Dissection
-from blporder.ordering.planning import Plan
-from blporder.ordering.problem import Columns, History, Problem
-from blporder.ordering.region import has_clique_vertices
-from blporder.ordering.stages import order_afresh
-from blporder.ordering.updating.changes import changed_rows, freed_rows, with_surroundings
-from blporder.ordering.updating.placement import NO_COLUMN, OldTree, Places, place
-from blporder.ordering.updating.reordering import GONE, reorder
+from blporder.graph.region import has_clique_vertices
+from blporder.ordering.constraints.stages import order_afresh
+from blporder.ordering.constraints.updating.changes import (
+    changed_rows,
+    freed_rows,
+    with_surroundings,
+)
+from blporder.ordering.constraints.updating.placement import NO_COLUMN, OldTree, Places, place
+from blporder.ordering.constraints.updating.reordering import GONE, reorder
+from blporder.ordering.policy.payback import Plan
+from blporder.ordering.result import Columns, Dissection, History, Problem
+from blporder.ordering.tree.assembly import Tree
+from blporder.ordering.tree.columns import counted_columns, permutation_and_tree
 from blporder.symbolic.subtrees import first_descendants, mark_descendants, subtree_sums
 
 # If more than this share of the rows would be dissected anew, the whole graph is.

@@ -4,7 +4,7 @@ import numpy as np
 
 from blporder._kernel import Bytes, Flags, Ints, fill, inline, kernel, step
 from blporder.graph.graph import Graph, adjacent, degree, vertex_count
-from blporder.ordering.problem import Problem
+from blporder.ordering.result import Problem
 
 NEW = -1  # The origin of a row that had none.
 # The search around a change does not pass through a row of more than this × the mean degree.

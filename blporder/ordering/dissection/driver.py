@@ -23,12 +23,12 @@ from blporder._kernel import Bytes, Ints
 from blporder._kernel.random import derive_seed
 from blporder._memory import release_freed
 from blporder._scheduler import Job, Sender, Task, run
-from blporder.ordering.alternatives import with_alternatives
-from blporder.ordering.blocks import Ordering, cut_job, join, order_greedily
-from blporder.ordering.cutting.separation import resolve_cut_cliques, separator_problem
-from blporder.ordering.cutting.subtree import order_subtree
-from blporder.ordering.presets import Effort, Preset
-from blporder.ordering.region import Region, components, extract_all, parts_of, size_of
+from blporder.graph.region import Region, components, extract_all, parts_of, size_of
+from blporder.ordering.candidates.alternatives import with_alternatives
+from blporder.ordering.dissection.blocks import Ordering, cut_job, join, order_greedily
+from blporder.ordering.dissection.separation import resolve_cut_cliques, separator_problem
+from blporder.ordering.dissection.subtree import order_subtree
+from blporder.ordering.policy.presets import Effort, Preset
 from blporder.separator.best_of import best_separator
 from blporder.separator.partition import SEPARATOR
 

@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from blporder._kernel import Flags, Floats, Ints
+from blporder.graph.region import Components, Region
 from blporder.ordering.greedy.condensing import condense
 from blporder.ordering.greedy.elimination import Rule, eliminate
-from blporder.ordering.region import Components, Region
 
 ROOT_DEPTH: Ints = np.zeros(1, np.int32)
 

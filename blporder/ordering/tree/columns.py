@@ -6,8 +6,8 @@ from numpy.typing import NDArray
 from blporder._kernel import Floats, Ints
 from blporder.graph.graph import Graph
 from blporder.graph.renumbering import inverted
-from blporder.ordering.assembly import Tree, tree_over
-from blporder.ordering.problem import Columns, Problem
+from blporder.ordering.result import Columns, Problem
+from blporder.ordering.tree.assembly import Tree, tree_over
 from blporder.symbolic.counts import column_counts
 from blporder.symbolic.etree import elimination_tree
 from blporder.symbolic.paths import flops_by_block

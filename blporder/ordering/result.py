@@ -1,11 +1,18 @@
-"""What is to be ordered, and what a dissection keeps of it so that it can be updated."""
+"""What is to be ordered, and the result. Pickles store these classes, so their fields are fixed."""
 
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from blporder._kernel import Floats, Ints, Longs
 from blporder.graph.graph import Graph
+from blporder.graph.renumbering import inverted
+from blporder.ordering.tree.assembly import Tree
 
 
 class Problem(NamedTuple):
@@ -38,3 +45,32 @@ class History(NamedTuple):
     hybrid: bool
     balanced: bool
     columns: Columns | None = None  # A fresh dissection leaves them for its first update to count.
+
+
+@dataclass(frozen=True, eq=False)
+class Dissection:
+    """An ordering, with its separator tree.
+
+    Attributes
+    ----------
+    perm : ndarray of intp
+        ``A[perm][:, perm]`` is the reordered matrix.
+    inverse : ndarray of intp
+        The new position of each row.
+    tree : Tree
+        The blocks of columns: ``start``, ``stop`` and ``parent``.
+    method : {"dissection", "greedy", "mixed"}
+        Whether greedy elimination replaced dissection nowhere, everywhere, or in some subtrees.
+    reused : float
+        The share of rows that kept their place in the tree of ``previous``, or 0.0 without one.
+    """
+
+    perm: NDArray[np.intp]
+    tree: Tree
+    method: str
+    reused: float = 0.0
+    _history: History | None = field(default=None, repr=False)
+
+    @cached_property
+    def inverse(self) -> NDArray[np.intp]:
+        return inverted(self.perm)

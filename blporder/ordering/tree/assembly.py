@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from blporder._kernel import Flags, Ints, Longs, fill, kernel, step
 from blporder._scheduler import Task
 from blporder.graph.graph import Graph
-from blporder.ordering.blocks import Ordering
+from blporder.ordering.dissection.blocks import Ordering
 from blporder.ordering.reductions.core import Core, Merged
 from blporder.symbolic.counts import column_counts
 from blporder.symbolic.etree import add_columns, elimination_tree, new_forest

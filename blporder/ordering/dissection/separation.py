@@ -6,7 +6,7 @@ import numpy as np
 
 from blporder._kernel import Bytes, Floats, fill, inline, kernel, step
 from blporder.graph.graph import adjacent, vertex_count
-from blporder.ordering.region import Region
+from blporder.graph.region import Region
 from blporder.separator.partition import SEPARATOR, Goal, WeightedGraph
 
 

@@ -7,15 +7,22 @@ import numpy as np
 
 from blporder._kernel import Bytes
 from blporder._scheduler import Job, Task
-from blporder.ordering.alternatives import with_greedy_candidates
-from blporder.ordering.blocks import Ordering
-from blporder.ordering.dissection import Context, dissect, ignore_work, separate, split, work_in
-from blporder.ordering.kinds import long_rows
-from blporder.ordering.planning import Plan
-from blporder.ordering.presets import Effort, Preset
+from blporder.graph.region import Region, components, has_clique_vertices, size_of
+from blporder.ordering.candidates.alternatives import with_greedy_candidates
+from blporder.ordering.candidates.solver_time import cheapest
+from blporder.ordering.dissection.blocks import Ordering
+from blporder.ordering.dissection.driver import (
+    Context,
+    dissect,
+    ignore_work,
+    separate,
+    split,
+    work_in,
+)
+from blporder.ordering.policy.payback import Plan
+from blporder.ordering.policy.presets import Effort, Preset
 from blporder.ordering.reductions.core import SMALLEST_RENUMBERED
-from blporder.ordering.region import Region, components, has_clique_vertices, size_of
-from blporder.ordering.solver_time import cheapest
+from blporder.ordering.reductions.kinds import long_rows
 
 
 def order_core(

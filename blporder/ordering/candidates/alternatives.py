@@ -7,12 +7,12 @@ from collections.abc import Sequence
 from functools import partial
 
 from blporder._scheduler import Job, Task
-from blporder.ordering.blocks import Ordering, flops_of, order_greedily
-from blporder.ordering.cutting.multisection import try_multisection
+from blporder.graph.region import Region, size_of
+from blporder.ordering.dissection.blocks import Ordering, flops_of, order_greedily
+from blporder.ordering.dissection.multisection import try_multisection
 from blporder.ordering.greedy.elimination import Rule
-from blporder.ordering.kinds import is_network
-from blporder.ordering.presets import Effort, Preset
-from blporder.ordering.region import Region, size_of
+from blporder.ordering.policy.presets import Effort, Preset
+from blporder.ordering.reductions.kinds import is_network
 
 # Further greedy rules are tried where the first came within this factor of the fewest flops.
 CLOSE_CALL = 1.4

@@ -1,0 +1,1 @@
+"""Rivals to the dissection, their budgets, and the choice of the cheapest."""

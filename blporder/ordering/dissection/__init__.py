@@ -1,0 +1,1 @@
+"""The recursion, and how one region is cut."""

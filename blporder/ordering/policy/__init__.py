@@ -1,0 +1,1 @@
+"""The presets, and the one place where options become settings."""

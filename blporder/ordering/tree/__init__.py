@@ -1,0 +1,1 @@
+"""From an order to its counts and its tree of blocks."""
