@@ -9,95 +9,74 @@ otherwise. Keep the machine idle.
 import argparse
 from collections import defaultdict
 from dataclasses import replace
+from operator import methodcaller
 from pathlib import Path
 from statistics import geometric_mean
 from types import SimpleNamespace
-from unittest import mock
 
 import numpy as np
 import scipy.sparse as sp
 
 import blporder
 from blporder import gallery
+from blporder.ordering.api import order_matrix
 from blporder.ordering.greedy.elimination import MIN_DEGREE
-from blporder.ordering.policy.presets import PRESETS, SHRINKING
-from blporder.ordering.reductions import core
+from blporder.ordering.policy.options import settings_for
+from blporder.ordering.policy.searches import SHRINKING
+from blporder.ordering.policy.settings import PARTS
 from blporder.separator.settings import NO_PROGRAM
 
-DEFAULT, STRONG = PRESETS["default"], PRESETS["strong"]
 
-
-def default_is(preset):
-    return mock.patch.dict(PRESETS, default=preset)
-
-
-def in_efforts(**changes):
-    return replace(DEFAULT, efforts=tuple(replace(e, **changes) for e in DEFAULT.efforts))
-
-
-def in_small(**changes):
-    return replace(DEFAULT, small=DEFAULT.small._replace(**changes))
-
-
-def in_balances(**changes):
-    efforts = tuple(replace(e, balance=e.balance._replace(**changes)) for e in DEFAULT.efforts)
-    return replace(in_small(balance=DEFAULT.small.balance._replace(**changes)), efforts=efforts)
+def in_strategy(change):
+    return lambda settings: replace(settings, strategy=change(settings.strategy))
 
 
 def in_searches(**changes):
-    efforts = (replace(e, searches=(e.searches[0]._replace(**changes),)) for e in DEFAULT.efforts)
-    search, light_search = (each._replace(**changes) for each in DEFAULT.small[:2])
-    return replace(in_small(search=search, light_search=light_search), efforts=tuple(efforts))
+    return in_strategy(lambda old: old.with_searches(lambda search: search._replace(**changes)))
 
 
-def without_postponing():
-    rules = tuple(rule._replace(postpones=False) for rule in DEFAULT.greedy_rules)
-    preset = in_small(rule=DEFAULT.small.rule._replace(postpones=False))
-    return replace(preset, greedy_rules=rules)
+def in_balances(change, of_small=True):
+    def changed(old):
+        efforts = tuple(replace(each, balance=change(each.balance)) for each in old.efforts)
+        small = old.small._replace(balance=change(old.small.balance)) if of_small else old.small
+        return replace(old, efforts=efforts, small=small)
+
+    return in_strategy(changed)
 
 
-def instead(name, stand_in):
-    return mock.patch(f"blporder.{name}", stand_in)
+def in_rules(change):
+    def changed(settings):
+        small, rivalry = settings.strategy.small, settings.rivalry
+        strategy = replace(settings.strategy, small=small._replace(rule=change(small.rule)))
+        rivalry = rivalry._replace(rules=tuple(map(change, rivalry.rules)))
+        return replace(settings, strategy=strategy, rivalry=rivalry)
+
+    return changed
 
 
-def each_alone(graph, pinned):
-    return np.arange(len(pinned), dtype=np.int32)
-
-
-def none_dense(graph):
-    return np.zeros(len(graph.offsets) - 1, bool)
-
-
-# Each is a context in which the preset lacks the part.
-ABLATIONS = {
-    "no twins": instead("ordering.reductions.core.find_twins", each_alone),
-    "no chordal test": instead("ordering.pipeline.chordal_core", lambda merged: None),
-    "no renumbering": instead("ordering.pipeline.renumbered", lambda merged: merged),
-    "no near twins": instead("ordering.pipeline.merge_near_twins", lambda merged: merged),
-    "no peeling": instead("ordering.reductions.core._peel_rounds", core._unpeeled),
-    "no dense rows": instead("ordering.reductions.core._is_dense", none_dense),
-    "no trial of long rows": instead("ordering.candidates.root.long_rows", lambda graph: None),
-    "no postponing": default_is(without_postponing()),
-    "no divided search": instead("separator.best_of.is_worth_dividing", lambda *problem: False),
-    "no halo in the balance": default_is(in_balances(largest_part=0.0)),
-    "halo after slices too": default_is(in_balances(largest_part=1.0)),
-    "uneven large cuts": default_is(in_efforts(balance=SHRINKING)),
-    "no light search": default_is(replace(DEFAULT, light_share=0.0)),
-    "no multisection": default_is(in_efforts(multisection_depths=())),
-    "no greedy candidate": default_is(replace(DEFAULT, greedy_rules=())),
-    "no band": default_is(in_searches(band_first=False, band_rounds=0)),
-    "no fine level sets": default_is(in_searches(fine_sweeps=0)),
-    "no mountain climbing": default_is(in_searches(algorithm=NO_PROGRAM)),
-    "no clusters": default_is(in_searches(cluster=0)),
-    "one try": default_is(in_searches(tries=1)),
-    "leaves by degree": default_is(in_small(rule=MIN_DEGREE)),
-}
-STRONG_ABLATIONS = {
-    "no refinement": mock.patch.dict(PRESETS, strong=replace(STRONG, refinement=None)),
-    "no heat": mock.patch.dict(
-        PRESETS, strong=replace(STRONG, refinement=STRONG.refinement._replace(heat=0.0))
+# Each turns settings into those that lack a part.
+ABLATIONS = {part: methodcaller("without", part) for part in PARTS} | {
+    "the climb": lambda old: replace(old, rivalry=old.rivalry._replace(climb=())),
+    "postponing": in_rules(lambda rule: rule._replace(postpones=False)),
+    "the halo in the balance": in_balances(lambda old: old._replace(largest_part=0.0)),
+    "the limit on slices": in_balances(lambda old: old._replace(largest_part=1.0)),
+    "even large cuts": in_balances(lambda old: SHRINKING, of_small=False),
+    "the light search": in_strategy(lambda old: replace(old, light_share=0.0)),
+    "the band": in_searches(band_first=False, band_rounds=0),
+    "fine level sets": in_searches(fine_sweeps=0),
+    "mountain climbing": in_searches(algorithm=NO_PROGRAM),
+    "clusters": in_searches(cluster=0),
+    "a second try": in_searches(tries=1),
+    "fill in the leaves": in_strategy(
+        lambda old: replace(old, small=old.small._replace(rule=MIN_DEGREE))
     ),
 }
+
+
+def order(A, preset="default", seed=0, without=None, workers=None):
+    settings = settings_for(preset, seed=seed)
+    settings = ABLATIONS[without](settings) if without else settings
+    return order_matrix(A, keeps_pattern=False, settings=settings, workers=workers).perm
 
 
 def with_long_rows(A, rows, length):
@@ -116,6 +95,16 @@ def random_two_tree(n):
     return sp.csr_array((np.ones(len(edges)), tuple(np.transpose(edges))), (n, n))
 
 
+def spectral_elements(elements, degree):
+    """Collocation in a cube: each point is joined to its three whole lines within an element."""
+    points = np.arange(elements)[:, None] * degree + np.arange(degree + 1)
+    cells = sp.csr_array(
+        (np.ones(points.size), points.ravel(), np.arange(elements + 1) * (degree + 1))
+    )
+    line = cells.T @ cells
+    return sp.kronsum(sp.kronsum(line, line), line, format="csr")
+
+
 def hard_shapes():
     """Graphs that the guards are there for, each a class of its own."""
     grid, blocks = gallery.laplacian(200, 200), sp.block_diag(800 * [gallery.laplacian(7, 7)])
@@ -124,6 +113,7 @@ def hard_shapes():
     yield "hubs", with_long_rows(blocks, 20, 1500)
     yield "chordal", random_two_tree(100_000)
     yield "bar", gallery.laplacian(2000, 5, 5)
+    yield "spectral", spectral_elements(8, 4)
     yield "grid", gallery.laplacian(40, 40, 40)
 
 
@@ -131,17 +121,15 @@ def measure(A, ablations, args):
     """The flops and the seconds without each part, over those of the whole preset."""
     from suite import clocked
 
-    def run(seed):
-        options = {"preset": args.preset, "seed": seed, "workers": args.workers}
-        return clocked(blporder.nested_dissection, A, **options)
+    def run(seed, without=None):
+        return clocked(order, A, args.preset, seed, without, args.workers)
 
     flops, seconds = defaultdict(list), defaultdict(list)
     for seed in range(args.seeds):
         whole_flops = blporder.fill_stats(A, run(seed)[0]).flops
-        for name, ablation in ablations.items():
+        for name in ablations:
             _, whole_seconds = run(seed)  # Timed again each time, as the machine's speed drifts.
-            with ablation:
-                perm, took = run(seed)
+            perm, took = run(seed, name)
             flops[name].append(blporder.fill_stats(A, perm).flops / whole_flops)
             seconds[name].append(took / whole_seconds)
     return {name: (geometric_mean(flops[name]), geometric_mean(seconds[name])) for name in flops}
@@ -157,14 +145,11 @@ def main():
     parser.add_argument("--names", nargs="*", help="default: all of the suite 'fill'")
     parser.add_argument("--hard-shapes", action="store_true", help="add generated hard cases")
     parser.add_argument("--preset", choices=["default", "strong"], default="default")
-    parser.add_argument("--parts", nargs="+", help="only these rows, such as 'one try'")
+    parser.add_argument("--parts", nargs="+", choices=ABLATIONS, help="only these rows")
     parser.add_argument("--seeds", type=int, default=2)
     parser.add_argument("--workers", type=int, default=1)
     args = parser.parse_args()
-    ablations = ABLATIONS if args.preset == "default" else STRONG_ABLATIONS
-    if unknown := set(args.parts or ()) - set(ablations):
-        parser.error(f"no such part: {sorted(unknown)}. The parts are {list(ablations)}")
-    ablations = {name: ablations[name] for name in args.parts or ablations}
+    ablations = args.parts or list(ABLATIONS)
     blporder.nested_dissection(gallery.fem_mesh(120_000).matrix)  # Loads the kernels.
     classes = defaultdict(list)
     for folder in args.folders:

@@ -37,7 +37,7 @@ if TYPE_CHECKING:
     from blporder.ordering.api import dissect as dissect
     from blporder.ordering.api import nested_dissection as nested_dissection
     from blporder.ordering.result import Dissection as Dissection
-    from blporder.ordering.tree.assembly import Tree as Tree
+    from blporder.ordering.tree.blocks import Tree as Tree
     from blporder.separator.api import Separator as Separator
     from blporder.separator.api import refine_separator as refine_separator
     from blporder.separator.api import vertex_separator as vertex_separator
@@ -49,7 +49,7 @@ if TYPE_CHECKING:
 # Names load on first use, so that `blporder --help` need not wait for SciPy.
 _HOMES = {
     "Dissection": "ordering.result",
-    "Tree": "ordering.tree.assembly",
+    "Tree": "ordering.tree.blocks",
     "dissect": "ordering.api",
     "nested_dissection": "ordering.api",
     "Separator": "separator.api",

@@ -13,12 +13,9 @@ from blporder._kernel.compiled import why_unstored
 from blporder._scheduler import run_here
 from blporder.graph.convert import as_graph
 from blporder.graph.graph import Graph
-from blporder.graph.region import whole_region
 from blporder.graph.renumbering import renumber
-from blporder.ordering.candidates.solver_time import SMALLEST_SAMPLED, rule_for_leaves
-from blporder.ordering.greedy.elimination import LEAF_FILL
-from blporder.ordering.policy.presets import PRESETS, STEADY
-from blporder.ordering.reductions.kinds import mesh_depth
+from blporder.ordering.policy.presets import PRESETS
+from blporder.ordering.policy.searches import STEADY
 from blporder.ordering.reductions.near_twins import union_graph
 from blporder.separator.coarsening.clustering import cluster_size
 from blporder.separator.divided import clustered
@@ -34,6 +31,8 @@ def warm_up() -> Counter[str]:
     warm_up_without_separators()
     blporder.nested_dissection(np.ones((2, 500)), mode="ata")
     blporder.nested_dissection(gallery.laplacian(40, 40), stages=np.arange(1600).clip(0, 200) // 20)
+    blporder.nested_dissection(gallery.laplacian(25, 25, 25), factorizations=100)
+    blporder.nested_dissection(gallery.elasticity(70, 70), balanced=True)
     _update(hybrid=False)
     return origins - before
 
@@ -90,10 +89,8 @@ def _update(**options: Any) -> None:
 
 def _treat_as_large(graph: Graph) -> None:
     """Call what only a large matrix would reach."""
-    mesh_depth(renumber(graph)[0])
+    renumber(graph)
     union_graph(graph, np.zeros(len(graph.offsets) - 1, np.int32), 1)
-    path = as_graph(gallery.laplacian(SMALLEST_SAMPLED))
-    rule_for_leaves(whole_region(path, np.ones(SMALLEST_SAMPLED, np.int32)), LEAF_FILL)
     ones = np.ones(len(graph.offsets) - 1)
     weighted = WeightedGraph(*graph, UNIT_EDGES, ones, ones)
     cluster_size(weighted, STEADY)

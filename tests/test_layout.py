@@ -85,6 +85,27 @@ def test_an_upward_import_is_noticed(source):
     assert len(upward_imports(source, Path("graph/graph.py"))) == 1
 
 
+ORDERING_LAYERS = [
+    {"__init__", "api"},
+    {"constraints"},
+    {"pipeline", "result"},
+    {"policy"},
+    {"candidates"},
+    {"dissection"},
+    {"tree"},
+    {"refinement"},
+    {"greedy", "reductions"},
+]
+
+
+@pytest.mark.parametrize("module", [m for m in MODULES if m.parts[0] == "ordering"], ids=str)
+def test_imports_point_down_within_the_ordering(module):
+    depth = {part: k for k, layer in enumerate(ORDERING_LAYERS) for part in layer}
+    names = imported_names((PACKAGE / module).read_text(encoding="utf-8"), "blporder")
+    parts = {name.split(".")[2] for name in names if name.startswith("blporder.ordering.")}
+    assert {part for part in parts if depth[part] < depth[module.with_suffix("").parts[1]]} == set()
+
+
 def test_no_files_import_each_other_in_a_circle():
     files = {".".join(["blporder", *m.with_suffix("").parts]): m for m in MODULES}
     imports = {}

@@ -3,6 +3,7 @@
 import contextlib
 import io
 import json
+import logging
 import os
 import sys
 import warnings
@@ -40,6 +41,26 @@ def one_line_warnings() -> Iterator[None]:
     with warnings.catch_warnings():
         warnings.showwarning = show
         yield
+
+
+class _Saying(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        say(record.getMessage().removeprefix("blporder: "))
+
+
+@contextlib.contextmanager
+def decisions(are_shown: bool) -> Iterator[None]:
+    """Show what the ordering logs of its decisions."""
+    logger, handler = logging.getLogger("blporder"), _Saying()
+    level = logger.level
+    if are_shown:
+        logger.addHandler(handler)
+        logger.setLevel(logging.INFO)
+    try:
+        yield
+    finally:
+        logger.removeHandler(handler)
+        logger.setLevel(level)
 
 
 def prepare_streams() -> None:

@@ -105,6 +105,9 @@ effort = _together(
     ),
 )
 
+verbose = click.option(
+    "--verbose", is_flag=True, help="Say what was tried, and why the winner won."
+)
 balanced = click.option(
     "--balanced", is_flag=True, help="Aim at a short, even tree, for many CPUs."
 )

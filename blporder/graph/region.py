@@ -15,6 +15,7 @@ from blporder.graph.graph import Graph, adjacent, degree, look_ahead, vertex_cou
 # Of more than a few components, the small ones are bundled to about this many vertices.
 FEW_COMPONENTS = 4
 BUNDLE = 1000
+NO_CARRIERS: Bytes = np.empty(0, np.uint8)
 
 
 class Region(NamedTuple):
@@ -29,6 +30,9 @@ class Region(NamedTuple):
     # How many rows each vertex stands for, the halo's too. Size 0 marks a *clique vertex*: its
     # neighbours form a clique that was too large to store. It is never in a separator or a halo.
     sizes: Ints
+    # A flag for each *carrier*, from which peeled vertices hang, or else empty. A solver may merge
+    # those vertices into the carrier's front, so a carrier is the pivot wherever there is a tie.
+    carriers: Bytes = NO_CARRIERS
 
 
 class Components(NamedTuple):
@@ -61,7 +65,10 @@ def extract(region: Region, vertices: Ints, local: Ints) -> Region:
     for i in range(total):
         sizes[i], local[origins[i]] = region.sizes[origins[i]], -1
     halo = Graph(halo.offsets, trimmed(halo.neighbors, halo.offsets[n]))
-    return Region(offsets, neighbors[: offsets[n]], halo, sizes)
+    carriers = np.empty(n if len(region.carriers) else 0, np.uint8)
+    for i in range(len(carriers)):
+        carriers[i] = region.carriers[vertices[i]]
+    return Region(offsets, neighbors[: offsets[n]], halo, sizes, carriers)
 
 
 def extract_all(region: Region, parts: list[Ints]) -> list[Region]:

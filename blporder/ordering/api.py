@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 from collections.abc import Callable
 from concurrent.futures import Executor
 from typing import Any
@@ -9,16 +10,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from blporder._options import check_choice, check_switch
 from blporder._progress import WorkDone, progress_callback
 from blporder._scheduler import Job, run, run_here
 from blporder.graph.checks import (
     check_block_sizes,
-    check_integer,
     check_last,
     check_origin,
     check_permutation,
-    check_seed,
     check_stages,
     check_workers,
 )
@@ -26,9 +24,12 @@ from blporder.graph.product import ordering_graph
 from blporder.ordering.constraints.stages import order_afresh
 from blporder.ordering.constraints.updating.update import order_with_history, update
 from blporder.ordering.dissection.remote import Remote
-from blporder.ordering.policy.payback import Plan
-from blporder.ordering.policy.presets import PRESETS, Preset
+from blporder.ordering.pipeline import Runtime
+from blporder.ordering.policy.options import settings_for
+from blporder.ordering.policy.settings import Settings
 from blporder.ordering.result import Dissection, Problem
+
+log = logging.getLogger("blporder")
 
 # A graph with fewer vertices and entries than this is ordered before threads would have started.
 SMALLEST_THREADED = 5000
@@ -108,7 +109,8 @@ def nested_dissection(
     ordered by nested dissection [1]_. Each separator comes from a multilevel search, which solves
     a bilinear program on every level [2]_, beside Fiduccia-Mattheyses moves and a maximum flow
     [3]_. Leaves are ordered by approximate minimum fill or degree [4]_. Where there are several
-    candidates, exact flop counts decide.
+    candidates, exact flop counts decide. Each decision goes to the logger ``blporder``, at the
+    level ``INFO``.
 
     The memory is linear in the entries of A. A later release may give a better permutation.
 
@@ -173,8 +175,8 @@ def dissect(
     Notes
     -----
     The tree's blocks are runs of columns, in postorder. L links a block only to itself and to its
-    ancestors, so a multifrontal solver can use it as an assembly tree. A subtree that was ordered
-    greedily is one block, unless `hybrid` is False.
+    ancestors, so a multifrontal solver can use it as an assembly tree. If the method is "greedy",
+    all rows but those of `last` are one block.
 
     References
     ----------
@@ -197,11 +199,7 @@ def order_matrix(
     A: Any,
     *,
     keeps_pattern: bool,
-    preset: Any = None,
-    factorizations: Any = None,
-    hybrid: Any = None,
-    balanced: Any = False,
-    seed: Any = 0,
+    settings: Settings | None = None,
     workers: Any = None,
     executor: Any = None,
     progress: Any = None,
@@ -211,29 +209,35 @@ def order_matrix(
     weights: Any = None,
     last: Any = None,
     stages: Any = None,
+    **effort: Any,
 ) -> Dissection:
-    """Check the options of `dissect`, and run it. Unless it is kept, the graph is freed early."""
-    effort = _check_effort(preset, factorizations, hybrid, balanced)
-    seed, workers = check_seed(seed), check_workers(workers)
+    """Check the options of `dissect`, and run it. Unless it is kept, the graph is freed early.
+
+    `settings` can take the place of the options that `settings_for` takes.
+    """
+    settings, workers = settings or settings_for(**effort), check_workers(workers)
     if executor is not None and not isinstance(executor, Executor):
         raise TypeError(
             f"executor must be a concurrent.futures.Executor, not {type(executor).__name__}; "
             "a Dask client gives one with client.get_executor()"
         )
     remote = None if executor is None else Remote(executor)
-    plan = Plan(*effort, seed, WorkDone(), remote.send if remote else None)
+    runtime = Runtime(WorkDone(), remote.send if remote else None)
     with progress_callback(progress) as report:
         problem = _read_problem(A, mode, weights, last, stages)
-        task, n, is_tiny = _ordering_task(problem, previous, origin, keeps_pattern, plan)
+        n, entries = int(np.count_nonzero(problem.sizes)), len(problem.graph.neighbors)
+        log.info("ordering %d rows with %d entries off the diagonal: %s", n, entries, settings)
+        task = _ordering_task(problem, previous, origin, keeps_pattern, settings, runtime)
         del problem  # The task alone holds the graph, and frees it once it has a smaller one.
 
         def heartbeat() -> None:
-            report(int(plan.done.share * n), n)
+            report(int(runtime.done.share * n), n)
             if remote:
                 remote.check_alive()
 
         report(0, n)
-        dissection = run_here(task) if is_tiny and not remote else run(task, workers, heartbeat)
+        is_tiny = n + entries < SMALLEST_THREADED and not remote
+        dissection = run_here(task) if is_tiny else run(task, workers, heartbeat)
         report(n, n)
     return dissection
 
@@ -255,33 +259,21 @@ def _read_problem(A: Any, mode: str | None, weights: Any, last: Any, stages: Any
 
 
 def _ordering_task(
-    problem: Problem, previous: Any, origin: Any, keeps_pattern: bool, plan: Plan
-) -> tuple[Job[Dissection], int, bool]:
-    """The task, the number of rows, and whether it is too small for threads."""
-    n = int(np.count_nonzero(problem.sizes))
+    problem: Problem,
+    previous: Any,
+    origin: Any,
+    keeps_pattern: bool,
+    settings: Settings,
+    runtime: Runtime,
+) -> Job[Dissection]:
     if isinstance(previous, Dissection):
         check_permutation(previous.perm, len(previous.perm))
-        task = update(problem, previous, check_origin(origin, n, len(previous.perm)), plan)
-    elif previous is not None:
+        origin = check_origin(origin, int(np.count_nonzero(problem.sizes)), len(previous.perm))
+        return update(problem, previous, origin, settings, runtime)
+    if previous is not None:
         raise TypeError(
             f"previous must be a Dissection, as dissect returns it, not {type(previous).__name__}"
         )
-    elif origin is not None:
+    if origin is not None:
         raise ValueError("origin= gives the rows' places in previous=, so pass that too")
-    else:
-        task = (order_with_history if keeps_pattern else order_afresh)(problem, plan)
-    return task, n, n + len(problem.graph.neighbors) < SMALLEST_THREADED
-
-
-def _check_effort(
-    preset: Any, factorizations: Any, hybrid: Any, balanced: Any
-) -> tuple[Preset | None, int, bool, bool]:
-    """These four options, as a `Plan` begins with them."""
-    hybrid, balanced = check_switch(hybrid, "hybrid"), bool(check_switch(balanced, "balanced"))
-    if factorizations is not None:
-        if preset is not None:
-            raise ValueError("factorizations= chooses the effort, so pass it or preset=, not both")
-        count = check_integer(factorizations, "factorizations", 1)
-        return None, count, hybrid is not False, balanced
-    named = check_choice("default" if preset is None else preset, PRESETS, "preset")
-    return named, 0, named.hybrid if hybrid is None else hybrid, balanced
+    return (order_with_history if keeps_pattern else order_afresh)(problem, settings, runtime)

@@ -1,95 +1,144 @@
-"""Order a checked graph: reduce it to its core, order the core, and assemble the result."""
+"""Order a checked graph: reduce it, dissect it, challenge that, and refine the winner."""
 
-from __future__ import annotations
-
-import math
+import logging
+from dataclasses import replace
 from functools import partial
+from typing import NamedTuple
+
+import numpy as np
 
 from blporder._kernel import Ints
-from blporder._memory import release_freed
-from blporder._scheduler import Job, Task
+from blporder._progress import WorkDone
+from blporder._scheduler import Job, Sender, Task
 from blporder.graph.graph import Graph
-from blporder.graph.region import Region, has_clique_vertices
-from blporder.ordering.candidates.greedy_check import Candidate, check_critical_path, check_flops
-from blporder.ordering.candidates.root import order_core
-from blporder.ordering.dissection.blocks import Ordering, has_children, order_greedily
-from blporder.ordering.greedy.elimination import MIN_DEGREE
-from blporder.ordering.policy.payback import Plan, choose_preset
-from blporder.ordering.policy.presets import Preset
-from blporder.ordering.reductions.core import (
-    Core,
-    Merged,
-    chordal_core,
-    find_core,
-    merge_near_twins,
-    merge_twins,
-    renumbered,
-)
-from blporder.ordering.refinement.rounds import refine
+from blporder.graph.region import extract_all, has_clique_vertices, whole_region
+from blporder.ordering.candidates.cheapest import Candidate, cheapest
+from blporder.ordering.candidates.dissections import as_candidate, dissect_core
+from blporder.ordering.candidates.rivals import challenge
+from blporder.ordering.candidates.sweeps import sweep
+from blporder.ordering.candidates.trials import try_coarsening, try_leaf_rule, try_long_rows
+from blporder.ordering.dissection.driver import Context, work_in
+from blporder.ordering.policy.payback import choose_effort
+from blporder.ordering.policy.settings import Settings
+from blporder.ordering.reductions.chordal import perfect_order
+from blporder.ordering.reductions.reduced import Reduced, Step, expand
+from blporder.ordering.reductions.rules import reduce
+from blporder.ordering.refinement.rounds import anneal_tree
 from blporder.ordering.result import Dissection
-from blporder.ordering.tree.assembly import assemble, full_order
+from blporder.ordering.tree.blocks import Tree, block_stops, tree_over
+from blporder.ordering.tree.counting import count
+
+log = logging.getLogger("blporder")
 
 
-def order_graph(graph: Graph, sizes: Ints, late: Ints, plan: Plan) -> Job[Dissection]:
+class Runtime(NamedTuple):
+    """Who follows the progress, and where jobs can be sent. Neither changes the result."""
+
+    done: WorkDone
+    send: Sender | None
+
+
+def order_graph(
+    graph: Graph, sizes: Ints, late: Ints, settings: Settings, runtime: Runtime
+) -> Job[Dissection]:
     """Order a graph whose vertices stand for `sizes` rows, ending with the `late` ones."""
-    [exact] = yield [partial(merge_twins, graph, sizes, late)]
-    if _may_peel(exact, plan) and (chordal := chordal_core(exact)):
-        core, region = chordal
-        assembled = yield from assemble(exact, core, order_greedily(region, MIN_DEGREE))
-        return Dissection(*assembled, "greedy")
-    return _order_reduced(renumbered(exact), plan)
+    # The *exact* graph has the fill of the given one under every order, so candidates meet on it.
+    exact, rows = (
+        reduce(Reduced(graph, sizes, late), settings.among("twins")),
+        int(np.count_nonzero(sizes)),
+    )
+    del graph, sizes
+    best = _without_fill(exact) if settings.among("chordal test") else None
+    if best is None:
+        exact = reduce(exact, settings.among("renumbering"))
+        best = yield from _best_candidate(exact._replace(steps=()), settings, runtime)
+    return _as_result(
+        best if settings.hybrid else best._replace(method="dissection"), exact.steps, rows, late
+    )
 
 
-def _order_reduced(exact: Merged, plan: Plan) -> Job[Dissection]:
-    """Apply the reductions that may add fill, and order the core that they leave."""
-    merged, core, region = yield from _reduce(exact, plan)
-    preset, counted = yield from choose_preset(region, plan)
-    task = order_core(region, preset, counted, plan)
-    had_greedy_rival = bool(counted or (preset and preset.greedy_rules))
-
-    def finish() -> Task[Dissection]:  # A separate task, so that the region can be freed early.
-        [ordering] = yield [task]
-        release_freed(len(core.vertices))
-        best = Candidate(merged, core, ordering)
-        if plan.balanced and plan.hybrid:
-            best = yield from check_critical_path(best, exact)
-        elif _may_peel(exact, plan):
-            best = yield from check_flops(best, exact, had_greedy_rival)
-        return (yield from _refine_and_assemble(best, preset, plan))
-
-    return finish()
+def _without_fill(exact: Reduced) -> Candidate | None:
+    if (
+        len(exact.late)
+        or has_clique_vertices(exact.sizes)
+        or not len(order := perfect_order(exact.graph))
+    ):
+        return None
+    log.info("the graph is chordal, so it has an order without fill")
+    return Candidate("no fill", "greedy", count(exact.graph, exact.sizes, order))
 
 
-def _reduce(exact: Merged, plan: Plan) -> Task[tuple[Merged, Core, Region]]:
-    """Merge near twins where that is allowed, and find the core."""
-    core_of = partial(find_core, peeling=_may_peel(exact, plan))
-    if not _may_merge(exact, plan):
-        return exact, *core_of(exact)
-    # Most graphs have no near twins, so the core without them is found in parallel with the search.
-    exact_core, merged = yield [partial(core_of, exact), partial(merge_near_twins, exact)]
-    return merged, *(exact_core if merged is exact else core_of(merged))
+def _best_candidate(exact: Reduced, settings: Settings, runtime: Runtime) -> Task[Candidate]:
+    candidates: list[Candidate] = []
+    if settings.upgrades:
+        settings, candidates = yield from choose_effort(exact, settings)
+    if settings.strategy:
+        [dissection] = yield [partial(_dissection, exact, settings, runtime)]
+        log.info("dissection: %.4g flops", dissection.flops)
+        if settings.among("rivals") and len(dissection.columns.order):
+            may_sweep = "sweeps" in settings.parts and not settings.sweeps
+            candidates += yield from challenge(exact, dissection, settings.rivalry, may_sweep)
+        else:
+            candidates.append(dissection)
+    return (
+        yield from _refined(exact, cheapest(candidates, exact.sizes, settings.balanced), settings)
+    )
 
 
-def _refine_and_assemble(best: Candidate, preset: Preset | None, plan: Plan) -> Task[Dissection]:
-    method = _method(best.ordering) if plan.hybrid else "dissection"
-    if preset and preset.refinement and len(best.core.vertices):
-        leaf_size = math.inf if method == "greedy" else preset.small.leaf_size
-        order = full_order(*best)
-        refined = yield from refine(best.merged, order, preset.refinement, plan.seed, leaf_size)
-        best = Candidate(best.merged, *refined)
-    return Dissection(*(yield from assemble(*best)), method)
+def _dissection(exact: Reduced, settings: Settings, runtime: Runtime) -> Job[Candidate]:
+    """Reduce the graph to its core, suit the strategy to that, and dissect it.
+
+    This returns a task, so that the core leaves memory as soon as it is split.
+    """
+    assert settings.strategy
+    reduced = reduce(exact, settings.among("near twins", "peeling", "dense rows"))
+    core, vertices = whole_region(reduced.graph, reduced.sizes), reduced.free()
+    if settings.among("carriers first"):
+        core = core._replace(carriers=reduced.carriers)
+    if len(reduced.late):
+        [core] = extract_all(core, [vertices])
+    strategy = settings.strategy.for_core(len(vertices))
+    if has_clique_vertices(core.sizes):  # The light search would add up to 5% to the flops.
+        strategy = replace(strategy, small=strategy.small._replace(light_below=0))
+    if settings.among("coarsening trial"):
+        strategy = try_coarsening(core, strategy)
+    if settings.among("leaf trial"):
+        strategy = try_leaf_rule(core, strategy)
+    aside = try_long_rows(core, strategy, settings.seed) if settings.among("long rows") else None
+    advance = partial(runtime.done.advance, work_in(len(vertices)))
+    context = Context(strategy, len(vertices), advance, runtime.send)
+    return as_candidate(
+        dissect_core(core, aside, settings.seed, context), vertices, reduced.steps, exact
+    )
 
 
-def _may_merge(exact: Merged, plan: Plan) -> bool:
-    return plan.hybrid and not has_clique_vertices(exact.sizes)
+def _refined(exact: Reduced, best: Candidate, settings: Settings) -> Task[Candidate]:
+    n, (rules, _, work) = len(best.columns.order), settings.rivalry
+    for share in settings.sweeps if settings.among("sweeps") and n else ():
+        best = yield from sweep(exact, best, int(share * n), rules[:2], work)
+    if settings.annealing and settings.among("annealing") and n:
+        order = yield from anneal_tree(exact, best.columns.order, settings.annealing, settings.seed)
+        best = best._replace(columns=count(exact.graph, exact.sizes, order))
+        log.info("annealing: %.4g flops", best.flops)
+    return best
 
 
-def _may_peel(exact: Merged, plan: Plan) -> bool:
-    """Peeling eliminates a graph from its ends inwards, which makes a tall tree."""
-    return _may_merge(exact, plan) and not plan.balanced
-
-
-def _method(ordering: Ordering) -> str:
-    if not ordering.widths[has_children(ordering)].any():
-        return "greedy"
-    return "mixed" if ordering.has_greedy_part else "dissection"
+def _as_result(best: Candidate, steps: tuple[Step, ...], rows: int, late: Ints) -> Dissection:
+    """Turn vertices into rows, and put the late ones in a block above all."""
+    order, parent = best.columns[:2]
+    stops = np.array([len(order)]) if best.method == "greedy" else block_stops(parent)
+    perm, ends = expand(steps, order, stops.astype(np.int32))
+    row_stops = ends.astype(np.intp)
+    if len(perm) + len(late) > rows:  # The clique vertices are no rows.
+        perm, row_stops = perm[perm < rows], np.append(0, np.cumsum(perm < rows))[ends]
+    has_rows = np.diff(row_stops, prepend=0) > 0
+    stops, row_stops = stops[has_rows], row_stops[has_rows]
+    stops[-1:] = len(order)
+    above = tree_over(stops, parent).parent if len(stops) > 1 else np.full(len(stops), -1)
+    if len(late):
+        above, row_stops = (
+            np.append(np.where(above < 0, len(above), above), -1),
+            np.append(row_stops, rows),
+        )
+    tree = Tree(np.append(0, row_stops)[:-1], row_stops, above)
+    return Dissection(np.concatenate([perm, late], dtype=np.intp), tree, best.method)

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from blporder._kernel import Floats, Ints, Longs
 from blporder.graph.graph import Graph
 from blporder.graph.renumbering import inverted
-from blporder.ordering.tree.assembly import Tree
+from blporder.ordering.tree.blocks import Tree
 
 
 class Problem(NamedTuple):

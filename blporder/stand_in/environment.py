@@ -13,10 +13,18 @@ HELPERS_PACKAGES = ("numpy", "scipy", "llvmlite", "numba")
 
 
 def variables(
-    *, preset: str, balanced: bool, seed: int, workers: int | None, min_rows: int, quiet: bool
+    *,
+    preset: str,
+    balanced: bool,
+    seed: int,
+    workers: int | None,
+    min_rows: int,
+    quiet: bool,
+    verbose: bool = False,
 ) -> dict[str, str]:
     """The environment variables to add for the program."""
     options = {"preset": preset, "balanced": balanced, "seed": seed, "workers": workers}
+    options["verbose"] = verbose
     places = {"cpus": sorted(os.sched_getaffinity(0)), "folders": _package_folders()}
     return _preloading(find_library()) | {
         "BLPORDER_PYTHON": sys.executable,

@@ -53,6 +53,8 @@ def main() -> None:
         _find_packages(options.pop("folders"))
         _use_cpus(options.pop("cpus"), options["workers"])
         logging.getLogger("blporder").addHandler(_Notices(host))
+        if options.pop("verbose", False):
+            logging.getLogger("blporder").setLevel(logging.INFO)
         while _wait_for(host, select.POLLIN, IDLE_SECONDS):
             _serve(host, options)
     except MemoryError:

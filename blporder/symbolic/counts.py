@@ -9,7 +9,7 @@ Source: Gilbert, Ng and Peyton (1994).
 
 import numpy as np
 
-from blporder._kernel import Ints, Longs, inline, kernel
+from blporder._kernel import Ints, Longs, fill, inline, kernel
 from blporder.graph.graph import Graph
 from blporder.symbolic.postorder import postorder
 
@@ -19,17 +19,18 @@ def column_counts(graph: Graph, order: Ints, parent: Ints, sizes: Longs) -> Long
     """The entries in each column of L, diagonal included.
 
     Vertex v stands for a dense block of ``sizes[v]`` columns, and gets the count of the first.
+    Vertices that are not in the order come after it.
     """
     n = len(order)
-    counts = np.empty(n, np.int64)
-    ancestor = np.empty(n, np.int32)  # A finished column points up; any other, to itself.
+    counts = np.empty(n + 1, np.int64)  # Column n stands above all roots.
+    ancestor = np.empty(n + 1, np.int32)  # A finished column points up; any other, to itself.
     subtree_start = np.empty(n, np.int32)  # When the column's first descendant was visited.
-    last_met = np.empty(n, np.int32)  # When the vertex's row was last met; n once it is finished.
-    for j in range(n):
-        counts[j] = 0
+    last_met = np.empty(len(sizes), np.int32)  # When a row was last met; n once it is finished.
+    fill(counts, 0)
+    fill(subtree_start, n)
+    fill(last_met, -1)
+    for j in range(n + 1):
         ancestor[j] = j
-        subtree_start[j] = n
-        last_met[j] = -1
 
     visits = postorder(parent)
     for now in range(n):
@@ -51,12 +52,12 @@ def column_counts(graph: Graph, order: Ints, parent: Ints, sizes: Longs) -> Long
                     counts[unfinished_ancestor(ancestor, visits[met])] -= sizes[u]
         counts[j] = count
         above = parent[j]
+        ancestor[j] = above if above >= 0 else n
         if above >= 0:
-            ancestor[j] = above
             counts[above] += count - sizes[v]
             if subtree_start[above] == n:
                 subtree_start[above] = start
-    return counts
+    return counts[:n]
 
 
 @inline

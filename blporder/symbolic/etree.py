@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from blporder._kernel import Ints, kernel, step
-from blporder.graph.graph import Graph, adjacent, look_ahead
+from blporder._kernel import Ints, fill, kernel, step
+from blporder.graph.graph import Graph, adjacent, look_ahead, vertex_count
 from blporder.symbolic.postorder import postorder
 
 
@@ -23,16 +23,17 @@ class Forest(NamedTuple):
 
 @kernel
 def elimination_tree(graph: Graph, order: Ints) -> Ints:
-    """The parent of each column of L, or -1 at a root."""
-    forest = new_forest(order)
+    """The parent of each column of L, or -1 at a root. Vertices not in the order come after it."""
+    forest = new_forest(graph, order)
     add_columns(graph, forest, 0, len(order))
     return forest.parent
 
 
 @kernel
-def new_forest(order: Ints) -> Forest:
+def new_forest(graph: Graph, order: Ints) -> Forest:
     n = len(order)
-    position = np.empty(n, np.int32)
+    position = np.empty(vertex_count(graph), np.int32)
+    fill(position, n)
     for j in range(n):
         position[order[j]] = j
     return Forest(order, position, np.empty(n, np.int32), np.empty(n, np.int32))

@@ -1,8 +1,8 @@
-"""The costliest path up the elimination tree, which no number of CPUs can shorten."""
+"""A factor's flops, and the costliest path up its tree, which no number of CPUs can shorten."""
 
 import numpy as np
 
-from blporder._kernel import Floats, Ints, Longs, kernel
+from blporder._kernel import Floats, Ints, Longs, kernel, step
 from blporder.symbolic.counts import block_flops
 
 
@@ -13,6 +13,15 @@ def flops_by_block(counts: Longs, widths: Longs) -> Floats:
     for j in range(len(counts)):
         flops[j] = block_flops(widths[j], counts[j] - widths[j])
     return flops
+
+
+@step
+def total(values: Floats) -> float:
+    """Added one by one, since NumPy's sum may differ between processors."""
+    result = 0.0
+    for value in values:
+        result += value
+    return result
 
 
 @kernel

@@ -8,28 +8,25 @@ from typing import NamedTuple
 import numpy as np
 
 from blporder._kernel import Ints, Longs, fill, inline, kernel
-from blporder.graph.graph import Graph
-from blporder.symbolic.counts import column_counts
-from blporder.symbolic.etree import elimination_tree
 
 NONE = -1
 
 
-class Supernodes(NamedTuple):
+class SupernodeTotals(NamedTuple):
     number: int
     update_entries: float  # What all of them add to later ones: a triangle of the rows below each.
 
 
-def relaxed_supernodes(graph: Graph, order: Ints, sizes: Ints) -> Supernodes:
-    """Those of L under this order, where vertex v stands for ``sizes[v]`` columns."""
-    parent = elimination_tree(graph, order)
-    counts = column_counts(graph, order, parent, sizes.astype(np.int64))
+def relaxed_supernodes(parent: Ints, counts: Longs, widths: Ints) -> SupernodeTotals:
+    """Those of a factor whose j-th block has ``widths[j]`` columns, the first of ``counts[j]``."""
     longest_first = np.argsort(-counts, kind="stable").astype(np.int32)
-    return _merge_downwards(parent, counts, sizes[order], longest_first)
+    return _merge_downwards(parent, counts, widths, longest_first)
 
 
 @kernel
-def _merge_downwards(parent: Ints, counts: Longs, widths: Ints, longest_first: Ints) -> Supernodes:
+def _merge_downwards(
+    parent: Ints, counts: Longs, widths: Ints, longest_first: Ints
+) -> SupernodeTotals:
     """Go backwards through the postorder that puts the longest child last, and merge each run."""
     n = len(parent)
     first_child, sibling = np.empty(n + 1, np.int32), np.empty(n, np.int32)
@@ -53,7 +50,7 @@ def _merge_downwards(parent: Ints, counts: Longs, widths: Ints, longest_first: I
             number, columns, height, entries = number + 1, widths[j], counts[j], own
             updates += _entries(height - columns, height - columns)
         supernode_of[j] = number
-    return Supernodes(number, updates)
+    return SupernodeTotals(number, updates)
 
 
 @inline

@@ -27,6 +27,13 @@ def test_it_prints_the_librarys_permutation_and_nothing_else(grid, flags, option
     assert run(f"order grid.mtx {flags}") == (0, expected, "")
 
 
+def test_verbose_says_what_won_and_changes_no_output(grid):
+    code, out, err = run("order grid.mtx --verbose")
+    assert run("order grid.mtx") == (code, out, "")
+    assert "blporder: dissection: " in err
+    assert "blporder: minimum degree: " in err
+
+
 def test_compressed_standard_input(grid):
     result = run("order -", stdin=gzip.compress(Path("grid.mtx").read_bytes()))
     assert_array_equal(result.numbers, nested_dissection(grid))

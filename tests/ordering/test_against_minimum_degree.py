@@ -1,6 +1,4 @@
-"""No effort ends far behind minimum degree, and close calls go to the faster factorisation."""
-
-from unittest import mock
+"""No effort ends far behind minimum degree."""
 
 import numpy as np
 import pytest
@@ -8,15 +6,11 @@ import scipy.sparse as sp
 
 import blporder
 from benchmarks.ablations import with_long_rows
-from blporder import dissect, fill_stats, gallery, nested_dissection
-from blporder._scheduler import run_here
+from blporder import fill_stats, gallery, nested_dissection
 from blporder.graph.convert import as_graph
 from blporder.graph.region import whole_region
-from blporder.ordering.candidates.alternatives import with_greedy_candidates
-from blporder.ordering.candidates.solver_time import cheapest, rule_for_leaves
-from blporder.ordering.dissection.blocks import order_greedily
-from blporder.ordering.greedy.elimination import LEAF_FILL, MIN_DEGREE, MIN_MEAN_FILL
-from blporder.ordering.policy import payback
+from blporder.ordering.dissection.ordering import order_greedily
+from blporder.ordering.greedy.elimination import MIN_DEGREE, MIN_MEAN_FILL
 
 EFFORTS = [{}, {"preset": "fast"}, {"factorizations": 1}]
 
@@ -59,40 +53,7 @@ def test_every_effort_is_near_amd_or_better(A, options):
 @pytest.mark.cholmod
 @pytest.mark.parametrize("preset", ["default", "fast"])
 @pytest.mark.parametrize(
-    "A", [gallery.laplacian(3000, 3, 3), gallery.scale_free(6000, 4)], ids=["bar", "network"]
+    "A", [gallery.laplacian(4000, 3, 3), gallery.scale_free(35_000, 3)], ids=["bar", "network"]
 )
-def test_the_counts_catch_a_graph_that_was_wrongly_taken_for_a_bulky_mesh(A, preset):
-    with mock.patch.object(payback, "is_bulky_mesh", return_value=True):
-        found = dissect(A, preset=preset)
-    assert fill_stats(A, found.perm).flops < 1.03 * amd_flops(A)
-
-
-@pytest.mark.parametrize(
-    ("A", "rules_tried"),
-    [(gallery.laplacian(20, 20), [1, 3, 3]), (gallery.scale_free(2000, 3), [1, 3, 1])],
-    ids=["mesh", "network"],
-)
-def test_further_greedy_rules_are_tried_only_where_they_have_a_chance(A, rules_tried):
-    region, rules = region_of(A), (MIN_MEAN_FILL, MIN_DEGREE, LEAF_FILL)
-    first = order_greedily(region, rules[0])
-    for factor, expected in zip((0.5, 1, 2), rules_tried, strict=True):
-        dissection = mock.Mock(return_value=first._replace(flops=factor * first.flops))
-        dissected, *greedy = run_here(with_greedy_candidates(region, dissection, rules))
-        assert dissected is dissection.return_value
-        assert len(greedy) == expected
-
-
-def test_equal_flops_go_to_the_ordering_with_fewer_supernodes_and_unequal_ones_do_not():
-    region = region_of(gallery.laplacian(1023))
-    along = order_greedily(region, MIN_DEGREE)._replace(order=np.arange(1023, dtype=np.int32))
-    levels = np.argsort([(v + 1) & -(v + 1) for v in range(1023)], kind="stable")
-    halving = along._replace(order=levels.astype(np.int32))
-    assert cheapest(region, halving, along) is along is cheapest(region, along, halving)
-    assert cheapest(region, halving, along._replace(flops=1.05 * along.flops)) is halving
-
-
-def test_leaves_go_by_degree_only_where_that_leaves_far_fewer_supernodes():
-    stencil = gallery.laplacian(80, 80)
-    control = sp.block_array([[None, stencil], [stencil, None]])
-    assert rule_for_leaves(region_of(control), LEAF_FILL) == MIN_DEGREE
-    assert rule_for_leaves(region_of(gallery.fem_mesh(12_000).matrix), LEAF_FILL) == LEAF_FILL
+def test_the_trials_let_a_rule_through_that_wins(A, preset):
+    assert fill_stats(A, nested_dissection(A, preset=preset)).flops < 1.03 * amd_flops(A)

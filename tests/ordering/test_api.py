@@ -1,7 +1,5 @@
 """nested_dissection and dissect, as users call them."""
 
-from unittest import mock
-
 import networkx as nx
 import numpy as np
 import pytest
@@ -11,8 +9,7 @@ from hypothesis import strategies as st
 
 import blporder
 from blporder import dissect, fill_stats, gallery, nested_dissection
-from blporder.ordering.candidates import root
-from blporder.ordering.reductions.core import SMALLEST_RENUMBERED
+from blporder.ordering.reductions.rules import SMALLEST_RENUMBERED
 from tests.support.orderings import assert_valid_tree
 from tests.support.patterns import arrow, dense_factor, masks, parents_of
 
@@ -120,16 +117,6 @@ def test_no_peer_has_fewer_flops(kind):
     for preset in ("default", "strong"):
         flops = fill_stats(A, nested_dissection(A, preset=preset)).flops
         assert flops <= share * min(peer["flops"] for peer in peers)
-
-
-@pytest.mark.parametrize(("reach", "dissections"), [(3600, 0), (400, 1)])
-def test_long_rows_stay_in_view_only_if_the_first_cut_spares_some(reach, dissections):
-    A, rng = sp.lil_array(gallery.laplacian(60, 60)), np.random.default_rng(0)
-    for row in range(100, 110):
-        A[row, rng.choice(reach, 150)] = 1
-    with mock.patch.object(root, "_dissect_components", wraps=root._dissect_components) as in_view:
-        assert_valid_tree(A, dissect(A))
-    assert in_view.call_count == dissections
 
 
 def test_a_renumbered_graph_keeps_its_last_rows_and_weights():

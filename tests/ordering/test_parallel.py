@@ -15,7 +15,8 @@ import pytest
 from blporder import gallery, nested_dissection
 from blporder.graph.convert import as_graph
 from blporder.graph.region import Region
-from blporder.ordering.reductions.core import find_core, merge_twins
+from blporder.ordering.reductions.reduced import Reduced
+from blporder.ordering.reductions.rules import reduce
 from blporder.separator.divided import SMALLEST_DIVIDED
 
 A = gallery.laplacian(130, 130)
@@ -90,8 +91,8 @@ def test_an_executor_gets_small_subtrees_that_cover_most_of_the_matrix_and_some_
     graphs = [job.args[0] for job in executor.jobs]
     subtrees = [len(graph.offsets) - 1 for graph in graphs if isinstance(graph, Region)]
     cuts = [len(graph.offsets) - 1 for graph in graphs if not isinstance(graph, Region)]
-    exact = merge_twins(as_graph(A), np.ones(A.shape[0], np.int32), np.empty(0, np.int32))
-    core = len(find_core(exact, peeling=True)[0].vertices)  # The driver's shares are of this.
+    exact = Reduced(as_graph(A), np.ones(A.shape[0], np.int32), np.empty(0, np.int32))
+    core = len(reduce(exact, ["peeling"]).sizes)  # The driver's shares are of this.
     assert max(subtrees) < 0.2 * core <= min(cuts) <= max(cuts) <= core / 2
     assert 0.8 * A.shape[0] < sum(subtrees) < A.shape[0]
 

@@ -16,7 +16,7 @@ def test_one_cheap_factorisation_gets_a_greedy_ordering_and_a_dear_one_a_dissect
 
 
 def test_the_flops_fall_to_those_of_strong():
-    perms = [nested_dissection(PLANE, factorizations=k) for k in (1, 30, 1000, 10**400)]
+    perms = [nested_dissection(PLANE, factorizations=k) for k in (1, 30, 10_000, 10**400)]
     flops = [fill_stats(PLANE, perm).flops for perm in perms]
     assert flops == sorted(set(flops), reverse=True)
     assert np.array_equal(perms[-1], nested_dissection(PLANE, preset="strong"))

@@ -5,13 +5,15 @@ import numpy as np
 import pytest
 import scipy.sparse as sp
 from hypothesis import given
+from hypothesis import strategies as st
 
 from blporder import gallery
 from blporder.graph.convert import as_graph
+from blporder.ordering.candidates.trials import long_rows
 from blporder.ordering.reductions.chordal import perfect_order
-from blporder.ordering.reductions.core import find_core, merge_near_twins, merge_twins
-from blporder.ordering.reductions.kinds import is_bulky_mesh, long_rows, mesh_depth
 from blporder.ordering.reductions.peeling import BRIDGED, DROPPED, KEPT, peel, remaining_graph
+from blporder.ordering.reductions.reduced import NO_VERTICES, Reduced, expand
+from blporder.ordering.reductions.rules import REDUCTIONS, reduce
 from blporder.ordering.reductions.twins import find_twins
 from tests.support.patterns import (
     adjacency,
@@ -21,6 +23,24 @@ from tests.support.patterns import (
     masks,
     without_cancelled_entries,
 )
+
+
+def reduced(A, *names, late=()):
+    return reduce(
+        Reduced(as_graph(A), np.ones(A.shape[0], np.int32), np.array(late, np.int32)), names
+    )
+
+
+@given(masks(), st.permutations(list(REDUCTIONS)), st.booleans())
+def test_any_stack_of_reductions_expands_to_all_vertices_but_the_late(mask, names, has_late):
+    mask = np.kron(mask | np.eye(len(mask), dtype=bool), np.ones((2, 2), bool))[1:, 1:]
+    late = list(range(0, len(mask) * has_late, 5))
+    core = reduced(mask, *names, late=late)
+    order, [start, stop] = expand(
+        core.steps, core.free(), np.array([0, len(core.free())], np.int32)
+    )
+    assert sorted([*order, *late]) == list(range(len(mask)))
+    assert stop - start == core.sizes[core.free()].sum()
 
 
 @given(masks(largest=10))
@@ -35,10 +55,8 @@ def test_twins_are_the_vertices_with_equal_closed_neighbourhoods(mask):
 @pytest.mark.parametrize(("doubled", "left"), [(3, 903), (90, 900)])
 def test_twins_are_merged_only_if_that_shrinks_the_graph_enough(doubled, left):
     nodes = np.concatenate([np.arange(900), np.arange(doubled)])
-    graph = as_graph(gallery.laplacian(30, 30)[nodes][:, nodes])
-    merged = merge_twins(graph, np.ones(len(nodes), np.int32), np.empty(0, np.int32))
-    assert len(merged.sizes) == left
-    assert list(merged.sizes) == list(np.bincount(merged.vertex_of))
+    merged = reduced(gallery.laplacian(30, 30)[nodes][:, nodes], "twins")
+    assert (len(merged.sizes), merged.sizes.sum()) == (left, len(nodes))
 
 
 @given(masks())
@@ -71,45 +89,43 @@ def test_exactly_the_chordal_graphs_get_a_perfect_order(mask):
 @pytest.mark.parametrize("seed", range(3))
 def test_near_twins_are_found_by_their_patterns_and_a_late_row_stays_alone(seed):
     A, node_of = without_cancelled_entries(seed)
-    merged = merge_twins(as_graph(A), np.ones(len(node_of), np.int32), np.array([5], np.int32))
-    merged = merge_near_twins(merged)
+    merged = reduced(A, "near twins", late=[5])
+    [(vertex_of, _, _)] = merged.steps
     assert len(merged.sizes) < 0.55 * len(node_of)
-    assert len({*zip(merged.vertex_of, node_of, strict=True)}) < 1.3 * len(merged.sizes)
-    assert list(merged.sizes) == list(np.bincount(merged.vertex_of))
-    assert merged.sizes[merged.vertex_of[5]] == 1
-    members = sp.csr_array((np.ones(len(node_of)), (merged.vertex_of, np.arange(len(node_of)))))
+    assert len({*zip(vertex_of, node_of, strict=True)}) < 1.3 * len(merged.sizes)
+    assert list(merged.sizes) == list(np.bincount(vertex_of))
+    assert merged.sizes[vertex_of[5]] == 1
+    members = sp.csr_array((np.ones(len(node_of)), (vertex_of, np.arange(len(node_of)))))
     expected = lists_of_mask((members @ A @ members.T).toarray() > 0)
     assert list(map(sorted, lists_of(merged.graph))) == expected
-
-
-@pytest.mark.parametrize(
-    ("A", "expected"),
-    [
-        (gallery.laplacian(90, 90), True),
-        (gallery.laplacian(20, 20, 20), True),
-        (gallery.laplacian(400, 5, 5), False),
-        (gallery.scale_free(8000), False),
-        (gallery.laplacian(30, 30), False),
-    ],
-    ids=["square", "cube", "bar", "network", "small"],
-)
-def test_only_a_large_thick_mesh_is_bulky(A, expected):
-    assert is_bulky_mesh(A.shape[0], mesh_depth(as_graph(A))) == expected
-
-
-def core_of(A):
-    sizes = np.ones(A.shape[0], np.int32)
-    return find_core(merge_twins(as_graph(A), sizes, np.empty(0, np.int32)), peeling=True)
 
 
 def test_dense_rows_are_set_aside_and_long_ones_are_found():
     A = sp.lil_array(gallery.laplacian(50, 50))
     A[1000, ::2] = A[1100, 5::20] = 1
-    core, region = core_of(A)
-    assert list(core.dense) == [1000]
-    assert list(core.vertices[long_rows(region) == 1]) == [1100]
+    core = reduced(A, "dense rows")
+    long = np.flatnonzero(long_rows(core.graph)).astype(np.int32)
+    assert list(expand(core.steps, long, NO_VERTICES)[0]) == [1100, 1000]
 
 
 def test_neither_a_mesh_nor_a_network_has_long_rows():
-    assert long_rows(core_of(gallery.fem_mesh(2000).matrix)[1]) is None
-    assert long_rows(core_of(gallery.scale_free(2000))[1]) is None
+    assert long_rows(reduced(gallery.fem_mesh(2000).matrix, "peeling").graph) is None
+    assert long_rows(reduced(gallery.scale_free(2000), "peeling").graph) is None
+
+
+def test_the_vertices_that_peeled_ones_hang_from_are_carriers():
+    torus = nx.to_scipy_sparse_array(nx.grid_2d_graph(10, 10, periodic=True))
+    core = reduced(
+        sp.block_array([[torus, None], [sp.eye_array(30, 100), sp.eye_array(30)]]), "peeling"
+    )
+    assert list(core.carriers) == 30 * [True] + 70 * [False]
+
+
+def test_renumbering_brings_neighbours_close():
+    def mean_distance(graph):
+        owners = np.repeat(np.arange(len(graph.offsets) - 1), np.diff(graph.offsets))
+        return np.abs(graph.neighbors - owners).mean()
+
+    order = np.random.default_rng(0).permutation(330**2)
+    A = gallery.laplacian(330, 330)[order][:, order]
+    assert mean_distance(as_graph(A)) > 10 * mean_distance(reduced(A, "renumbering").graph)

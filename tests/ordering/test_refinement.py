@@ -40,10 +40,11 @@ def test_after_hot_moves_each_node_has_the_counts_of_the_definition(seed):
 def test_it_never_adds_flops_and_keeps_last_weights_and_the_tree(k, heat, monkeypatch):
     A, rng = gallery.fem_mesh(3000).matrix, np.random.default_rng(0)
     options = {"last": rng.permutation(3000)[:25], "weights": rng.integers(1, 4, 3000)}
-    small = PRESETS["default"].small._replace(leaf_size=10**6 if k else 300)
-    plain = replace(PRESETS["default"], small=small)
+    strategy = PRESETS["default"].strategy
+    small = strategy.small._replace(leaf_size=10**6 if k else 300)
+    plain = replace(PRESETS["default"], strategy=replace(strategy, small=small))
     monkeypatch.setitem(PRESETS, "plain", plain)
-    monkeypatch.setitem(PRESETS, "refined", replace(plain, refinement=Schedule(3, 30.0, heat)))
+    monkeypatch.setitem(PRESETS, "refined", replace(plain, annealing=Schedule(3, 30.0, heat)))
     before, after = (dissect(A, preset=name, **options) for name in ("plain", "refined"))
     assert_valid_tree(A, after)
     assert list(after.perm[-25:]) == list(options["last"])

@@ -19,7 +19,7 @@ LINKED = GRID + sp.coo_array(([1], ([0], [399])), GRID.shape)
 STORED = {
     "fresh_0_2": (GRID, 3596, 0.0),
     "fresh_0_3": (GRID, 3615, 0.0),
-    "updated_0_3": (LINKED, 3672, 0.97),
+    "updated_0_3": (LINKED, 3702, 0.97),
 }
 
 

@@ -139,3 +139,9 @@ class TestWithoutAShippedLibrary:
         assert run("run --print-env").code == 0
         assert os.listdir(library.parent) == [library.name]
         assert library.stat().st_mode & 0o777 == 0o755
+
+
+def test_verbose_reports_the_decisions(programs):
+    program = programs / "plain", write_graph(*lists(A)), "call"
+    assert "dissection: " in under_run("--verbose", "--min-rows", "0", "--", *program).err
+    assert "dissection: " not in under_run("--min-rows", "0", "--", *program).err

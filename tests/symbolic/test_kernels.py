@@ -22,14 +22,19 @@ def test_tree_and_counts_match_a_dense_elimination(mask, seed):
 
     assert parent.tolist() == parents_of(factor)
     assert column_counts(graph, order, parent, sizes).tolist() == (sizes[order] @ factor).tolist()
+    some = order[: seed % (len(order) + 1)]  # Later vertices need not be in the order.
+    counts = column_counts(graph, some, elimination_tree(graph, some), sizes)
+    assert counts.tolist() == (sizes[order] @ factor).tolist()[: len(some)]
 
 
 @given(masks())
-def test_postorder_is_a_depth_first_search_with_children_in_increasing_order(mask):
+def test_postorder_is_a_depth_first_search_with_the_largest_child_last(mask):
     parent = np.array(parents_of(dense_factor(mask)), np.int32)
 
     def descendants(node):
-        return [v for child in np.flatnonzero(parent == node) for v in (*descendants(child), child)]
+        subtrees = [[*descendants(child), child] for child in np.flatnonzero(parent == node)]
+        largest = max(reversed(subtrees), key=len, default=[])
+        return [v for subtree in subtrees if subtree is not largest for v in subtree] + largest
 
     assert postorder(parent).tolist() == descendants(-1)
 

@@ -6,13 +6,16 @@ import scipy.sparse as sp
 
 from blporder import gallery, nested_dissection
 from blporder.graph.convert import as_graph
+from blporder.ordering.tree.counting import count
 from blporder.symbolic.supernodes import relaxed_supernodes
 
 
 def supernodes_of(A, order=None, size=1):
     n = A.shape[0]
     order = np.arange(n) if order is None else order
-    return relaxed_supernodes(as_graph(A), order.astype(np.int32), np.full(n, size, np.int32))
+    sizes = np.full(n, size, np.int32)
+    columns = count(as_graph(A), sizes, order.astype(np.int32))
+    return relaxed_supernodes(columns.parent, columns.counts, sizes)
 
 
 def test_a_dense_block_is_one_supernode_and_updates_nothing():

@@ -56,6 +56,7 @@ from blporder.cli.inputs import Input, Reading, check_paths
 @options.product
 @options.reading
 @click.option("--scheduler", metavar="ADDRESS", help="Send subtrees to this Dask scheduler.")
+@options.verbose
 def order(
     file: str,
     outputs: tuple[str, ...],
@@ -70,6 +71,7 @@ def order(
     last: str | None,
     stages: str | None,
     scheduler: str | None,
+    verbose: bool,
     **how: Any,
 ) -> None:
     """Find a fill-reducing permutation.
@@ -100,7 +102,7 @@ def order(
         "last": None if last is None else given.rows(last),
         "stages": None if stages is None else given.values(stages),
     }
-    with executor_at(scheduler) as executor:
+    with executor_at(scheduler) as executor, console.decisions(verbose):
         started = time.perf_counter()
         settings |= given.structure | {"executor": executor, "progress": True}
         result = order_matrix(given.matrix, keeps_pattern=False, **settings)

@@ -31,6 +31,7 @@ from blporder.cli.failures import ExitCode
     help="Leave smaller graphs to the program's own METIS.  [default: 10000]",
 )
 @click.option("--quiet", is_flag=True, help="Report only the calls that could not be served.")
+@options.verbose
 @click.option("--print-env", is_flag=True, help="Print the settings for a shell, and run nothing.")
 def run(command: tuple[str, ...], print_env: bool, **settings: Any) -> None:
     """Run a program, and answer its calls to METIS_NodeND.
@@ -42,6 +43,8 @@ def run(command: tuple[str, ...], print_env: bool, **settings: Any) -> None:
         raise OSError(f"'run' works on Linux only, and this is {sys.platform}")
     if print_env == bool(command):
         raise click.UsageError("give either a program after --, or --print-env")
+    if settings["quiet"] and settings["verbose"]:
+        raise click.UsageError("give either --quiet or --verbose")
     from blporder.stand_in.environment import variables
     from blporder.stand_in.launching import is_static, replace_by
 

@@ -5,7 +5,6 @@ of each of their components. So each stage is a problem of its own, with those e
 and its later neighbours last. A large clique is never formed: a clique vertex stands for it.
 """
 
-import math
 from collections.abc import Iterator
 from functools import partial
 from itertools import pairwise
@@ -21,13 +20,21 @@ from blporder._progress import WorkDone
 from blporder._scheduler import Job, Task
 from blporder.graph.convert import adjacency, as_graph
 from blporder.graph.product import ROOM_PER_ENTRY, form_what_fits, with_clique_vertices
-from blporder.graph.region import extract_all, whole_region
-from blporder.ordering.greedy.elimination import MIN_DEGREE, MIN_MEAN_FILL, Rule, eliminate
-from blporder.ordering.pipeline import order_graph
-from blporder.ordering.policy.payback import Plan
+from blporder.graph.region import whole_region
+from blporder.ordering.candidates.cheapest import Candidate, cheapest
+from blporder.ordering.greedy.elimination import (
+    MIN_DEGREE,
+    MIN_MEAN_FILL,
+    UNLIMITED,
+    Rule,
+    eliminate,
+)
+from blporder.ordering.pipeline import Runtime, order_graph
+from blporder.ordering.policy.settings import Settings
 from blporder.ordering.result import Dissection, Problem
-from blporder.ordering.tree.assembly import tree_over
-from blporder.ordering.tree.columns import count
+from blporder.ordering.tree.blocks import tree_over
+from blporder.ordering.tree.counting import count
+from blporder.symbolic.etree import elimination_tree
 
 # Each batch takes a pass over the elements. So a stage is a batch of its own only if it has so
 # many rows and this share of all. Smaller ones are joined, and are ordered greedily.
@@ -44,37 +51,49 @@ class Staged(NamedTuple):
     method: str
 
 
-def order_afresh(problem: Problem, plan: Plan) -> Job[Dissection]:
+def order_afresh(problem: Problem, settings: Settings, runtime: Runtime) -> Job[Dissection]:
     if problem.stages is None:
-        return order_graph(problem.graph, problem.sizes, problem.late, plan)
-    return _order_in_stages(problem, plan)
+        return order_graph(problem.graph, problem.sizes, problem.late, settings, runtime)
+    return _order_in_stages(problem, settings, runtime)
 
 
-def _order_in_stages(problem: Problem, plan: Plan) -> Task[Dissection]:
+def _order_in_stages(problem: Problem, settings: Settings, runtime: Runtime) -> Task[Dissection]:
     """Minimum degree on the whole graph is a second candidate, so CAMD is never far ahead."""
     ranks = problem.ranks()
     rows, free = np.argsort(ranks, kind="stable"), len(ranks) - len(problem.late)
     widths = np.unique(ranks[rows[:free]], return_counts=True)[1]
-    jobs: list[object] = [_order_by_batches(problem, rows, ranks[rows[:free]], plan)]
-    if plan.hybrid and not plan.balanced and len(widths) <= MOST_STAGES_CHECKED:
+    jobs: list[object] = [_order_by_batches(problem, rows, ranks[rows[:free]], settings, runtime)]
+    if settings.hybrid and not settings.balanced and len(widths) <= MOST_STAGES_CHECKED:
         jobs.append(partial(_order_greedily, problem, rows[:free], widths, MIN_DEGREE))
-    (order, stops, method), etree = yield from _cheapest(problem, (yield jobs))
-    perm = np.append(order, problem.late).astype(np.intp)
+    order, stops, method = yield from _cheapest_of(problem, (yield jobs))
+    perm, cliques = np.append(order, problem.late).astype(np.intp), len(problem.sizes) - len(ranks)
+    etree = np.maximum(
+        elimination_tree(problem.graph, _cliques_first(problem, perm))[cliques:] - cliques, -1
+    )
     tree = tree_over(np.append(stops, len(perm)) if free < len(perm) else stops, etree)
-    return Dissection(perm, tree, method if plan.hybrid else "dissection")
+    return Dissection(perm, tree, method if settings.hybrid else "dissection")
 
 
-def _cheapest(problem: Problem, candidates: list[Staged]) -> Task[tuple[Staged, Ints]]:
-    """With the elimination tree of the rows. Vertices that stand for cliques come before those."""
-    cliques = np.flatnonzero(problem.sizes == 0)
-    orders = (np.concatenate([cliques, each.order, problem.late]) for each in candidates)
-    counts = yield [partial(count, *problem[:2], order.astype(np.int32)) for order in orders]
-    best = int(np.argmin([math.fsum(flops.tolist()) for _, flops in counts]))
-    return candidates[best], np.maximum(counts[best][0][len(cliques) :] - len(cliques), -1)
+def _cheapest_of(problem: Problem, orders: list[Staged]) -> Task[Staged]:
+    counts = yield [
+        partial(count, *problem[:2], _cliques_first(problem, each.order)) for each in orders
+    ]
+    candidates = [
+        Candidate(f"{each.method} stages", each.method, columns)
+        for each, columns in zip(orders, counts, strict=True)
+    ]
+    best = cheapest(candidates, problem.sizes)
+    return next(
+        each for each, candidate in zip(orders, candidates, strict=True) if candidate is best
+    )
+
+
+def _cliques_first(problem: Problem, rows: NDArray[np.integer]) -> Ints:
+    return np.concatenate([np.flatnonzero(problem.sizes == 0), rows], dtype=np.int32)
 
 
 def _order_by_batches(
-    problem: Problem, rows: NDArray[np.intp], ranks: Longs, plan: Plan
+    problem: Problem, rows: NDArray[np.intp], ranks: Longs, settings: Settings, runtime: Runtime
 ) -> Task[Staged]:
     """`rows` are sorted by stage, and `ranks` are those of all but the late ones."""
     free, sizes, pattern = len(ranks), problem.sizes[rows], adjacency(problem.graph)[:, rows]
@@ -86,12 +105,12 @@ def _order_by_batches(
         near, stage_widths = elements[is_near], np.unique(ranks[start:stop], return_counts=True)[1]
         if len(stage_widths) < width:
             batch = _batch_problem(links, near, sizes[start:])
-            [found] = yield [_order_batch(batch, stage_widths, plan)]
+            [found] = yield [_order_batch(batch, stage_widths, settings, runtime)]
             order[start:stop] = order[start:stop][found.order]
             stops += (start + found.block_stops[found.block_stops < width]).tolist()
             methods.add(found.method)
         stops.append(stop)
-        plan.done.advance(free, width)
+        runtime.done.advance(free, width)
         if stop < free:
             elements = sp.vstack([elements[~is_near][:, width:], _new_elements(links, near)], "csr")
     method = "mixed" if len(methods) > 1 else (methods or {"greedy"}).pop()
@@ -121,27 +140,26 @@ def _batch_problem(links: sp.csr_array, elements: sp.csr_array, sizes: Ints) -> 
     return Problem(graph, all_sizes, np.arange(width, len(kept), dtype=np.int32))
 
 
-def _order_batch(batch: Problem, stage_widths: NDArray[np.intp], plan: Plan) -> Task[Staged]:
+def _order_batch(
+    batch: Problem, stage_widths: NDArray[np.intp], settings: Settings, runtime: Runtime
+) -> Task[Staged]:
     rows = np.arange(stage_widths.sum())
     if len(stage_widths) == 1:
-        [found] = yield [order_afresh(batch, plan._replace(done=WorkDone()))]
+        [found] = yield [order_afresh(batch, settings, runtime._replace(done=WorkDone()))]
         return Staged(found.perm[: len(rows)], found.tree.stop, found.method)
     jobs = [
         partial(_order_greedily, batch, rows, stage_widths, r) for r in (MIN_MEAN_FILL, MIN_DEGREE)
     ]
-    return (yield from _cheapest(batch, (yield jobs)))[0]
+    return (yield from _cheapest_of(batch, (yield jobs)))
 
 
 def _order_greedily(
     problem: Problem, rows: NDArray[np.intp], stage_widths: NDArray[np.intp], rule: Rule
 ) -> Staged:
     """`rows` are sorted by stage. Each stage is one block."""
-    cliques = np.flatnonzero(problem.sizes == 0)
-    vertices = np.concatenate([cliques, rows], dtype=np.int32)
-    [region] = extract_all(whole_region(problem.graph, problem.sizes), [vertices])
-    order = np.arange(len(vertices), dtype=np.int32)
-    eliminate(region, order, np.concatenate([[len(cliques)], stage_widths], dtype=np.int32), rule)
-    return Staged(vertices[order[len(cliques) :]], np.cumsum(stage_widths), "greedy")
+    order, widths = rows.astype(np.int32), stage_widths.astype(np.int32)
+    eliminate(whole_region(problem.graph, problem.sizes), order, widths, rule, UNLIMITED)
+    return Staged(order, np.cumsum(stage_widths), "greedy")
 
 
 def _new_elements(links: sp.csr_array, near: sp.csr_array) -> sp.csr_array:

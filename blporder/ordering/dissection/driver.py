@@ -1,11 +1,11 @@
 """The nested dissection driver. Written for one thread, it is:
 
-    dissect(region):
+    dissect_region(region):
         if the region is a leaf, or has no separator:
             return its greedy ordering, by approximate minimum fill
         S = separate(region)
-        order = [dissect(C) for each component C of the region without S], and then S
-        return the cheapest of that order and its alternatives, by exact flop counts
+        order = [dissect_region(C) for each component C of the region without S], and then S
+        return the cheaper of that order and its multisection, by exact flop counts
 
 Here each function is a task for the scheduler, and the jobs that it yields run side by side.
 
@@ -24,11 +24,11 @@ from blporder._kernel.random import derive_seed
 from blporder._memory import release_freed
 from blporder._scheduler import Job, Sender, Task, run
 from blporder.graph.region import Region, components, extract_all, parts_of, size_of
-from blporder.ordering.candidates.alternatives import with_alternatives
-from blporder.ordering.dissection.blocks import Ordering, cut_job, join, order_greedily
+from blporder.ordering.dissection.multisection import try_multisection
+from blporder.ordering.dissection.ordering import Ordering, cut_job, join, order_greedily
 from blporder.ordering.dissection.separation import resolve_cut_cliques, separator_problem
+from blporder.ordering.dissection.strategy import Effort, Strategy
 from blporder.ordering.dissection.subtree import order_subtree
-from blporder.ordering.policy.presets import Effort, Preset
 from blporder.separator.best_of import best_separator
 from blporder.separator.partition import SEPARATOR
 
@@ -41,22 +41,27 @@ SENT_SEARCH = 1 / 2
 class Context(NamedTuple):
     """What all regions of one ordering share."""
 
-    preset: Preset
+    strategy: Strategy
     total: int  # The core's vertices.
     advance: Callable[[float], None]  # Is told of the work done, as `work_in` measures it.
     send: Sender | None = None
 
 
-def dissect(region: Region, seed: int, parent_size: float, context: Context) -> Job[Ordering]:
+def dissect_region(
+    region: Region, seed: int, parent_size: float, context: Context
+) -> Job[Ordering]:
     """Order a connected region that is larger than a leaf."""
-    preset = context.preset
-    effort = preset.effort(size_of(region), context.total)
+    strategy = context.strategy
+    effort = strategy.effort(size_of(region), context.total)
     if effort is None:  # The same recursion, compiled: Python would cost more than its searches.
-        return _done(Ordering(*order_subtree(region, preset.small, seed, parent_size)), context)
+        return _done(Ordering(*order_subtree(region, strategy.small, seed, parent_size)), context)
     cut = yield from separate(region, effort, seed, parent_size, context)
     if cut is None:  # The region is too dense to have a separator.
         return _order_leaf(region, context)
-    return with_alternatives(region, split(region, cut, seed, context), effort, preset)
+    parts = split(region, cut, seed, context)
+    if effort.multisection_depths and size_of(region) <= strategy.largest_multisected:
+        return _then_multisect(region, parts, effort, context)
+    return parts
 
 
 def separate(
@@ -71,7 +76,7 @@ def separate(
             seed,
             send=send,
         ),
-        partial(release_freed, len(region.sizes)),  # The memory that its parent has freed.
+        partial(release_freed, len(region.sizes)),  # Return its parent's memory to the system.
     ]
     if labels is None:
         return None
@@ -82,10 +87,10 @@ def separate(
 def split(region: Region, cut: Bytes, seed: int, context: Context) -> Job[Ordering]:
     """Order the components that a cut leaves, and then the cut."""
     domains = components(region, cut)
-    large, leaves = parts_of(domains, context.preset.small.leaf_size)
+    large, leaves = parts_of(domains, context.strategy.small.leaf_size)
     context.advance(work_in(len(cut)) - sum(work_in(len(part)) for part in large + leaves))
     order_cut, first, others = yield [
-        partial(cut_job, region, domains, context.preset.small.rule),
+        partial(cut_job, region, domains, context.strategy.small.rule),
         *(partial(extract_all, region, parts) for parts in (large[:1], large[1:] + leaves)),
     ]
     children = first + others
@@ -107,6 +112,15 @@ def ignore_work(work: float) -> None:
     """For a dissection whose progress nobody follows."""
 
 
+def _then_multisect(
+    region: Region, parts: Job[Ordering], effort: Effort, context: Context
+) -> Task[Ordering]:
+    [ordering], rule = (yield [parts]), context.strategy.small.rule
+    for depth in effort.multisection_depths:
+        ordering = try_multisection(region, ordering, depth, rule, effort.multisection_gain)
+    return ordering
+
+
 def _join_when_done(parts: list[Ints], jobs: list[object]) -> Task[Ordering]:
     *children, separator = yield jobs
     pairs = zip(parts, children, strict=True)
@@ -116,9 +130,9 @@ def _join_when_done(parts: list[Ints], jobs: list[object]) -> Task[Ordering]:
 def _subtree(region: Region, seed: int, parent_size: float, context: Context) -> Job[Ordering]:
     """Dissect a region here, or on the executor if it is small."""
     n, total = size_of(region), context.total
-    if not context.send or (n > SENT_SUBTREE * total and context.preset.effort(n, total)):
-        return dissect(region, seed, parent_size, context)
-    alone = Context(context.preset, total, ignore_work)
+    if not context.send or (n > SENT_SUBTREE * total and context.strategy.effort(n, total)):
+        return dissect_region(region, seed, parent_size, context)
+    alone = Context(context.strategy, total, ignore_work)
     job = partial(_dissect_on_one_thread, region, seed, parent_size, alone)
     return _done((yield from context.send(job)), context)
 
@@ -126,11 +140,11 @@ def _subtree(region: Region, seed: int, parent_size: float, context: Context) ->
 def _dissect_on_one_thread(
     region: Region, seed: int, parent_size: float, context: Context
 ) -> Ordering:
-    return run(dissect(region, seed, parent_size, context), workers=1)
+    return run(dissect_region(region, seed, parent_size, context), workers=1)
 
 
 def _order_leaf(region: Region, context: Context) -> Ordering:
-    return _done(order_greedily(region, context.preset.small.rule), context)
+    return _done(order_greedily(region, context.strategy.small.rule), context)
 
 
 def _done(ordering: Ordering, context: Context) -> Ordering:

@@ -6,7 +6,7 @@ Source: Ashcraft and Liu (1998).
 import numpy as np
 
 from blporder.graph.region import Region, components
-from blporder.ordering.dissection.blocks import Ordering, cut_job, flops_of, has_children, join
+from blporder.ordering.dissection.ordering import Ordering, cut_job, flops_of, has_children, join
 from blporder.ordering.greedy.elimination import Rule
 
 # With more domains than this for each vertex, it would be a greedy ordering of the whole region.
@@ -26,7 +26,6 @@ def try_multisection(
         ordering.widths[is_kept],
         np.maximum(ordering.depths[is_kept] - depth, 0),
         ordering.flops[is_kept],
-        ordering.has_greedy_part,
     )
     cut = np.zeros(len(ordering.order), np.uint8)
     cut[ordering.order[is_in_cut]] = True

@@ -9,7 +9,7 @@ from blporder._kernel.random import below, new_rng
 from blporder.graph.graph import vertex_count
 from blporder.graph.region import Region, extract
 from blporder.ordering.dissection.separation import Balance, resolve_cut_cliques, separator_problem
-from blporder.ordering.greedy.elimination import Rule, eliminate
+from blporder.ordering.greedy.elimination import UNLIMITED, Rule, eliminate
 from blporder.separator.multilevel import find_separator
 from blporder.separator.partition import INFEASIBLE, SEPARATOR
 from blporder.separator.settings import Search
@@ -70,7 +70,7 @@ def order_subtree(
         for i in range(len(members)):
             order[column + i] = members[i]
     widths, depths = trimmed(widths[block:], 2 * n - block), trimmed(depths[block:], 2 * n - block)
-    return order, widths, depths, eliminate(root, order, widths, recipe.rule)
+    return order, widths, depths, eliminate(root, order, widths, recipe.rule, UNLIMITED)[0]
 
 
 @kernel

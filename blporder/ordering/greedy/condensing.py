@@ -41,7 +41,8 @@ def condense(region: Region, domains: Components) -> tuple[Region, Ints]:
     _link_cut(region, rest, local, seen, inner)
     _link_halo(region, domains, rest, seen, halo)
     halo = Graph(halo.offsets, halo.neighbors[: halo.offsets[m]])
-    return Region(inner.offsets, inner.neighbors[: inner.offsets[m]], halo, sizes), rest
+    neighbors = inner.neighbors[: inner.offsets[m]]
+    return Region(inner.offsets, neighbors, halo, sizes, np.empty(0, np.uint8)), rest
 
 
 @step
@@ -57,7 +58,7 @@ def _link_cut(region: Region, rest: Ints, local: Ints, seen: Ints, inner: Graph)
                 seen[local[u]] = v
                 offsets[local[u] + 1] += 1
     end = 0
-    for domain in range(k):  # Its offset runs from its list's start to its end, as that fills.
+    for domain in range(k):  # ``offsets[domain + 1]`` becomes the domain's write cursor.
         offsets[domain + 1], end = end, end + offsets[domain + 1]
     fill(seen, -1)
     for v in range(k, m):

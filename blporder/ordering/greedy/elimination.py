@@ -6,13 +6,15 @@ So one pass can order all leaves and separators of a subtree, and count the flop
 Source: Rothberg and Eisenstat (1998), for approximate fill.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
-from blporder._kernel import Floats, Ints, inline, kernel, step
+from blporder._kernel import Bytes, Floats, Ints, fill, inline, kernel, step
 from blporder._kernel.buckets import MOST_KEYS, Buckets, new_buckets, pop, push
 from blporder._kernel.primitives import float_bits
+from blporder.graph.graph import vertex_count
 from blporder.graph.region import Region
 from blporder.ordering.greedy.pivoting import (
     form_element,
@@ -35,40 +37,83 @@ class Rule(NamedTuple):
     size_roots: int = 3  # score = fill / size ** (size_roots / 4), for a size in rows.
     postpones: bool = True  # Whether the update of long lists is put off: see postponing.py.
 
+    def __str__(self) -> str:
+        return f"minimum fill over size^{self.size_roots / 4}" if self.by_fill else "minimum degree"
+
 
 MIN_DEGREE = Rule(by_fill=False)
 MIN_MEAN_FILL = Rule(by_fill=True, size_roots=3)  # Near the mean fill for each row.
 LEAF_FILL = Rule(by_fill=True, size_roots=2)  # The variant that does best in leaves.
 
 
+class Budget(NamedTuple):
+    """An elimination stops once it has exceeded either."""
+
+    work: float  # The list entries that it has read.
+    flops: float  # Of the columns so far.
+
+
+UNLIMITED = Budget(math.inf, math.inf)
+
+
 @kernel
-def eliminate(region: Region, order: Ints, widths: Ints, rule: Rule) -> Floats:
-    """Reorder each stage in place, and return its flops. The stages are runs of these widths."""
-    flops, queue = np.empty(len(widths), np.float64), new_buckets(len(order), MOST_KEYS)
-    _eliminate_stages(new_quotient(region, order, widths), queue, rule, order, widths, flops)
-    return flops
+def eliminate(
+    region: Region, order: Ints, widths: Ints, rule: Rule, budget: Budget
+) -> tuple[Floats, int]:
+    """Reorder each stage in place, and return the flops of each, and the work done.
+
+    The stages are runs of these widths. Vertices that are not in the order are never pivots. A
+    stage that is not finished within the budget has infinite flops, and its order is of no use.
+    """
+    flops, queue = np.empty(len(widths), np.float64), new_buckets(vertex_count(region), MOST_KEYS)
+    fill(flops, math.inf)
+    if len(region.carriers):
+        _list_carriers_last(region.carriers, order, widths, np.empty(len(order), np.int32))
+    quotient = new_quotient(region, order, widths)
+    return flops, _eliminate_stages(quotient, queue, rule, budget, order, widths, flops)
+
+
+@step
+def _list_carriers_last(carriers: Bytes, order: Ints, widths: Ints, held: Ints) -> None:
+    """Within each stage. Of equal scores, the queue gives back the last one first."""
+    end = 0
+    for width in widths:
+        count = 0
+        for i in range(end, end + width):
+            v = held[count] = order[end] = order[i]
+            count, end = count + carriers[v], end + 1 - carriers[v]
+        for i in range(count):
+            order[end], end = held[i], end + 1
 
 
 @step
 def _eliminate_stages(
-    quotient: Quotient, queue: Buckets, rule: Rule, order: Ints, widths: Ints, flops: Floats
-) -> None:
+    quotient: Quotient,
+    queue: Buckets,
+    rule: Rule,
+    budget: Budget,
+    order: Ints,
+    widths: Ints,
+    flops: Floats,
+) -> int:
     nodes, rows_left, widest = quotient.nodes, 0, 0
     for v in range(len(nodes)):
         rows_left += nodes[v].size
         widest = max(widest, nodes[v].degree * quotient.extras[v].is_clique)
     end, limit = quotient.arena, quotient.arena + quotient.spare
     stamp = 2  # Each pivot's stamp exceeds all earlier marks, so those never need clearing.
-    done, rest_is_dense = 0, False
+    done, rest_is_dense, work, flops_left = 0, False, 0, budget.flops
     long_list = quotient.long_list if rule.postpones else len(nodes)
     for stage in range(len(widths)):
-        stop, flops[stage] = done + widths[stage], 0.0
+        stop, own_flops = done + widths[stage], 0.0
         for i in range(done, stop):
             if nodes[order[i]].size:
                 push(queue, order[i], _key(quotient, rule, order[i]))
             elif quotient.extras[order[i]].is_clique:
                 order[done], done = order[i], done + 1
         while done < stop:
+            if work > budget.work or own_flops > flops_left:
+                return work
             pivot = pop(queue)
             center = nodes[pivot]
             rows, below = center.size, rows_left - center.size
@@ -81,7 +126,7 @@ def _eliminate_stages(
                     long_list = max(long_list, 2 * center.length)
                     bring_up_to_date(quotient, pivot, pivot)
                 updated = form_element(quotient, queue, pivot, end, long_list)
-                measure_outside(quotient, pivot, updated, stamp)
+                work += center.length + measure_outside(quotient, pivot, updated, stamp)
                 rows += update_variables(quotient, pivot, updated, stamp)
                 widest = max(widest, center.degree + rows)
                 stamp = merge_supervariables(quotient, pivot, updated, stamp + widest) + 1
@@ -89,8 +134,10 @@ def _eliminate_stages(
                 end, below = end + center.length, center.degree
             rows_left -= rows
             rest_is_dense = below == rows_left
-            flops[stage] += block_flops(rows, below)
+            own_flops += block_flops(rows, below)
             done = _append_rows(quotient, pivot, order, done)
+        flops[stage], flops_left = own_flops, flops_left - own_flops
+    return work
 
 
 @inline

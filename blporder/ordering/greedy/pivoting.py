@@ -15,10 +15,12 @@ from blporder._kernel import inline
 from blporder._kernel.buckets import Buckets, remove
 from blporder._kernel.random import fibonacci_hash
 from blporder.ordering.greedy.postponing import postpone_long_lists, postponed_rows
-from blporder.ordering.greedy.quotient import NONE, STALE, Quotient
+from blporder.ordering.greedy.quotient import LONG_LIST, NONE, STALE, Quotient
 
 # Updates are postponed only if the mean list in Lp is this many times the length `long_list`.
 HUB_READS = 3
+# An element this many times as long as Lp is not searched for postponed variables.
+FAR_LARGER = 8
 HASHES_PER_VARIABLE = 64  # A table that grows with the element alone stays in the cache.
 
 
@@ -45,26 +47,35 @@ def form_element(quotient: Quotient, queue: Buckets, pivot: int, start: int, lon
             end += is_new
             rows += size * is_new
             nodes[v].size = -abs(size)
-    reads, any_stale = 0, False
+    reads, later_reads, any_stale = 0, 0, False
     for i in range(start, end):
         node = nodes[lists[i]]
         reads, any_stale = reads + node.length, any_stale | (node.elements == STALE)
         if node.stage == center.stage:
             remove(queue, lists[i])
-    center.start, center.length, center.degree, quotient.marks[pivot] = start, end - start, rows, 1
-    has_hubs = reads > HUB_READS * long_list * center.length
-    if has_hubs or any_stale:
-        return postpone_long_lists(quotient, pivot, long_list if has_hubs else reads)
-    return center.length
+        else:
+            later_reads += node.length
+    length = end - start
+    center.start, center.length, center.degree, quotient.marks[pivot] = start, length, rows, 1
+    longest = long_list if reads > HUB_READS * long_list * length else reads
+    # The degrees of later stages are not needed yet, so their lists are postponed sooner.
+    later = max(LONG_LIST, HUB_READS * length)
+    later = min(longest, later if later_reads > later * length else reads)
+    if later < reads or any_stale:
+        return postpone_long_lists(quotient, pivot, longest, later)
+    return length
 
 
 @inline
-def measure_outside(quotient: Quotient, pivot: int, count: int, stamp: int) -> None:
-    """For each element e that meets Lp, count its rows outside Lp: the set difference."""
-    nodes, lists, center = quotient.nodes, quotient.lists, quotient.nodes[pivot]
+def measure_outside(quotient: Quotient, pivot: int, count: int, stamp: int) -> int:
+    """For each element e that meets Lp, count its rows outside Lp: the set difference.
+
+    Returns how many list entries this step and the next must read.
+    """
+    nodes, lists, center, reads = quotient.nodes, quotient.lists, quotient.nodes[pivot], 0
     for i in range(center.start, center.start + count):
         node = nodes[lists[i]]
-        size = -node.size
+        size, reads = -node.size, reads + node.elements + node.length
         for j in range(node.start, node.start + node.elements):
             e = lists[j]
             mark = quotient.marks[e]
@@ -72,8 +83,10 @@ def measure_outside(quotient: Quotient, pivot: int, count: int, stamp: int) -> N
                 quotient.marks[e] = mark - size
             elif mark:
                 quotient.marks[e] = stamp + nodes[e].degree - size
-                if count < center.length:
-                    quotient.marks[e] -= postponed_rows(quotient, e, pivot)
+                if count < center.length and nodes[e].length <= FAR_LARGER * center.length:
+                    quotient.marks[e] -= postponed_rows(quotient, e)
+                    reads += nodes[e].length
+    return reads
 
 
 @inline

@@ -7,18 +7,18 @@ Each of those records what absorbed it, so the list can be brought up to date wh
 from blporder._kernel import inline, step
 from blporder.ordering.greedy.quotient import STALE, Quotient
 
-# An element this many times as long as Lp is not searched for postponed variables.
-FAR_LARGER = 8
-
 
 @step
-def postpone_long_lists(quotient: Quotient, pivot: int, longest: int) -> int:
-    """Bring forward the new element's variables whose lists are short enough, and count them."""
+def postpone_long_lists(quotient: Quotient, pivot: int, longest: int, longest_later: int) -> int:
+    """Bring forward the new element's variables whose lists are short enough, and count them.
+
+    The second limit holds for those that are not of the pivot's stage.
+    """
     nodes, lists, center = quotient.nodes, quotient.lists, quotient.nodes[pivot]
     end = center.start
     for i in range(center.start, center.start + center.length):
         v = lists[i]
-        if nodes[v].length > longest:
+        if nodes[v].length > (longest if nodes[v].stage == center.stage else longest_later):
             nodes[v].elements = STALE
             continue
         if nodes[v].elements == STALE:
@@ -29,13 +29,12 @@ def postpone_long_lists(quotient: Quotient, pivot: int, longest: int) -> int:
 
 
 @inline
-def postponed_rows(quotient: Quotient, e: int, pivot: int) -> int:
+def postponed_rows(quotient: Quotient, e: int) -> int:
     """The rows of e that are postponed in the pivot's element, whose lists were not read."""
     element, rows = quotient.nodes[e], 0
-    if element.length <= FAR_LARGER * quotient.nodes[pivot].length:
-        for i in range(element.start, element.start + element.length):
-            node = quotient.nodes[quotient.lists[i]]
-            rows -= min(node.size, 0) * (node.elements == STALE)
+    for i in range(element.start, element.start + element.length):
+        node = quotient.nodes[quotient.lists[i]]
+        rows -= min(node.size, 0) * (node.elements == STALE)
     return rows
 
 

@@ -3,8 +3,6 @@
 The subtrees that it does not reach keep their columns, and are condensed to one vertex each.
 """
 
-import math
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -13,21 +11,36 @@ from blporder._kernel import Bytes, Flags, Ints, step
 from blporder._scheduler import Task
 from blporder.graph.graph import Graph, adjacent
 from blporder.graph.region import Components, Region, extract_all, whole_region
+from blporder.ordering.candidates.cheapest import Candidate, cheapest
+from blporder.ordering.constraints.updating.columns import in_postorder
 from blporder.ordering.constraints.updating.placement import AFRESH, Places
 from blporder.ordering.dissection.driver import Context, ignore_work, split
 from blporder.ordering.greedy.condensing import condense
-from blporder.ordering.greedy.elimination import MIN_DEGREE, MIN_MEAN_FILL, Rule, eliminate
-from blporder.ordering.policy.payback import Plan
+from blporder.ordering.greedy.elimination import (
+    MIN_DEGREE,
+    MIN_MEAN_FILL,
+    UNLIMITED,
+    Rule,
+    eliminate,
+)
+from blporder.ordering.pipeline import Runtime
 from blporder.ordering.policy.presets import PRESETS
+from blporder.ordering.policy.settings import Settings
 from blporder.ordering.result import Columns, Problem
-from blporder.ordering.tree.columns import count, in_postorder
+from blporder.ordering.tree.counting import count
 from blporder.symbolic.subtrees import mark_ancestors, mark_descendants
 
 GONE = -1  # In place of the row of an old column.
 
 
 def reorder(
-    problem: Problem, old: Columns, loose: Ints, places: Places, is_greedy: bool, plan: Plan
+    problem: Problem,
+    old: Columns,
+    loose: Ints,
+    places: Places,
+    is_greedy: bool,
+    settings: Settings,
+    runtime: Runtime,
 ) -> Task[tuple[Columns, Flags, int]]:
     """The new columns, a flag for each row that was reached, and how many rows have moved.
 
@@ -48,23 +61,26 @@ def reorder(
     ranks = problem.ranks()[rest] if problem.stages is not None or len(problem.late) else 0 * rest
     order = np.lexsort((-places.turns[rest], columns, ~is_fresh)).astype(np.int32)
     if not is_greedy and (fresh := np.count_nonzero(is_fresh)):
-        order[:fresh] = (yield from _dissected(region, k + order[:fresh], problem, plan)) - k
+        order[:fresh] = (
+            yield from _dissected(region, k + order[:fresh], problem, settings, runtime)
+        ) - k
     order = np.concatenate([np.arange(k), k + order[np.argsort(ranks[order], kind="stable")]])
     widths = np.append(k, np.unique(ranks, return_counts=True)[1]).astype(np.int32)
     rules: list[Rule | None] = [MIN_MEAN_FILL, MIN_DEGREE] if is_greedy else [None]
-    if plan.hybrid and not plan.balanced and not is_greedy and problem.stages is not None:
+    if settings.hybrid and not settings.balanced and not is_greedy and problem.stages is not None:
         rules.append(MIN_MEAN_FILL)  # The cuts take no heed of stages.
-    candidates = yield [partial(_counted, region, order, widths, rule) for rule in rules]
-    _, top = min(candidates, key=lambda candidate: candidate[0])
+    candidates = yield [partial(_candidate, region, order, widths, rule) for rule in rules]
+    top = cheapest(candidates, region.sizes).columns
 
-    above = np.where(top.parent < 0, -1, top.parent + (len(kept) - k))
+    is_new = top.order >= k  # The other columns are the kept subtrees, which are leaves here.
+    above = np.append(len(kept) - 1 + np.cumsum(is_new), -1)[top.parent]
     parents = (np.cumsum(is_kept, dtype=np.int32) - 1)[kept_parents]
-    parents[roots[top.rows[:k]]] = above[:k]
+    parents[roots[top.order[~is_new]]] = above[~is_new]
     new = Columns(
-        np.concatenate([subtrees.vertices, rest[top.rows[k:] - k]]),
-        np.concatenate([parents, above[k:]], dtype=np.int32),
-        np.concatenate([old.flops[kept], top.flops[k:]]),
-        np.concatenate([old.excess[kept], top.excess[k:]]),
+        np.concatenate([subtrees.vertices, rest[top.order[is_new] - k]]),
+        np.concatenate([parents, above[is_new]], dtype=np.int32),
+        np.concatenate([old.flops[kept], top.flops[is_new]]),
+        np.concatenate([old.excess[kept], np.zeros(len(rest))]),
     )
     is_reached = np.zeros(len(new.rows), np.bool_)
     is_reached[rest] = True
@@ -89,22 +105,23 @@ def _mark_with_neighbors(graph: Graph, rows: Ints, flags: Bytes) -> None:
             flags[u] = True
 
 
-def _dissected(region: Region, vertices: Ints, problem: Problem, plan: Plan) -> Task[Ints]:
+def _dissected(
+    region: Region, vertices: Ints, problem: Problem, settings: Settings, runtime: Runtime
+) -> Task[Ints]:
     """The vertices in the driver's order, at the effort that such a part of the whole gets."""
-    preset, n = plan.preset or PRESETS["fast"], len(problem.sizes)
-    preset = replace(preset.balanced() if plan.balanced else preset, hybrid=plan.hybrid)
+    strategy, n = settings.strategy or PRESETS["fast"].strategy, len(problem.sizes)
+    assert strategy
     [part] = extract_all(region, [vertices])
-    context = Context(preset.for_core(n), n, ignore_work, plan.send)
-    [ordering] = yield [split(part, np.zeros(len(vertices), np.uint8), plan.seed, context)]
+    context = Context(strategy.for_core(n), n, ignore_work, runtime.send)
+    [ordering] = yield [split(part, np.zeros(len(vertices), np.uint8), settings.seed, context)]
     return vertices[ordering.order]
 
 
-def _counted(region: Region, given: Ints, widths: Ints, rule: Rule | None) -> tuple[float, Columns]:
-    """The flops and the columns under the given order, or under a greedy one of its stages."""
+def _candidate(region: Region, given: Ints, widths: Ints, rule: Rule | None) -> Candidate:
+    """The given order, or a greedy one of its stages. The first stage is the kept subtrees."""
     order = given.astype(np.int32)
     if rule:
-        eliminate(region, order, widths, rule)
-    etree, flops = count(Graph(region.offsets, region.neighbors), region.sizes, order)
-    return math.fsum(flops[widths[0] :].tolist()), Columns(
-        order, etree, flops, np.zeros(len(order))
-    )
+        eliminate(region, order, widths, rule, UNLIMITED)
+    columns = count(Graph(region.offsets, region.neighbors), region.sizes, order)
+    columns.flops[columns.order < widths[0]] = 0
+    return Candidate(str(rule or "the old tree"), "greedy" if rule else "dissection", columns)

@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from blporder._kernel import Flags, Floats, Ints, step
+from blporder._kernel import Flags, Ints
 from blporder._scheduler import Job, Task
 from blporder.graph.region import has_clique_vertices
 from blporder.ordering.constraints.stages import order_afresh
@@ -18,12 +18,14 @@ from blporder.ordering.constraints.updating.changes import (
     freed_rows,
     with_surroundings,
 )
+from blporder.ordering.constraints.updating.columns import counted_columns, permutation_and_tree
 from blporder.ordering.constraints.updating.placement import NO_COLUMN, OldTree, Places, place
 from blporder.ordering.constraints.updating.reordering import GONE, reorder
-from blporder.ordering.policy.payback import Plan
+from blporder.ordering.pipeline import Runtime
+from blporder.ordering.policy.settings import Settings
 from blporder.ordering.result import Columns, Dissection, History, Problem
-from blporder.ordering.tree.assembly import Tree
-from blporder.ordering.tree.columns import counted_columns, permutation_and_tree
+from blporder.ordering.tree.blocks import Tree
+from blporder.symbolic.paths import total
 from blporder.symbolic.subtrees import first_descendants, mark_descendants, subtree_sums
 
 # If more than this share of the rows would be dissected anew, the whole graph is.
@@ -41,13 +43,15 @@ WEAR = 0.15
 CRACK_WEAR = 1.5
 
 
-def update(problem: Problem, previous: Dissection, origin: Ints, plan: Plan) -> Job[Dissection]:
+def update(
+    problem: Problem, previous: Dissection, origin: Ints, settings: Settings, runtime: Runtime
+) -> Job[Dissection]:
     history, n = previous._history, len(origin)
-    if not (history and n and len(previous.perm) and _can_carry_over(history, problem, plan)):
-        return (yield from order_with_history(problem, plan))
+    if not (history and n and len(previous.perm) and _can_carry_over(history, problem, settings)):
+        return (yield from order_with_history(problem, settings, runtime))
     changed = np.flatnonzero(changed_rows(history.problem, problem, origin)).astype(np.int32)
     if len(changed) > MOST_RENEWED * n:
-        return (yield from order_with_history(problem, plan))
+        return (yield from order_with_history(problem, settings, runtime))
     new_row = np.full(len(previous.perm) + 1, GONE, np.int32)
     new_row[origin] = np.arange(n, dtype=np.int32)
     has_same_end = np.array_equal(new_row[history.problem.late], problem.late)
@@ -58,40 +62,46 @@ def update(problem: Problem, previous: Dissection, origin: Ints, plan: Plan) -> 
     old = old._replace(rows=new_row.take(old.rows))
     is_greedy = previous.method == "greedy"
     loose, places = _place_changes(problem, old, changed, is_greedy)
-    columns, is_reached, moved = yield from reorder(problem, old, loose, places, is_greedy, plan)
+    columns, is_reached, moved = yield from reorder(
+        problem, old, loose, places, is_greedy, settings, runtime
+    )
     freed = freed_rows(history.problem.graph, problem.graph, origin, changed)
     _share_out_excess(old, columns, is_reached, len(changed), freed)
 
     is_worn = _worn_columns(columns)
     columns.excess[is_worn] = 0
     if np.count_nonzero(is_worn) > MOST_RENEWED * n:
-        fresh = yield from order_with_history(problem, plan)
+        fresh = yield from order_with_history(problem, settings, runtime)
         fresh_columns = counted_columns(problem, fresh.perm)
-        if plan.balanced or _total(fresh_columns.flops) <= _total(columns.flops):
-            return replace(fresh, _history=_history(problem, plan, fresh_columns))
+        if settings.balanced or total(fresh_columns.flops) <= total(columns.flops):
+            return replace(fresh, _history=_history(problem, settings, fresh_columns))
     elif is_worn.any():
         places = _old_places(problem, columns)._replace(is_renewed=is_worn.view(np.uint8))
-        renewed, _, count = yield from reorder(problem, columns, loose[:0], places, False, plan)
-        if _total(renewed.flops) < _total(columns.flops):
+        renewed, _, count = yield from reorder(
+            problem, columns, loose[:0], places, False, settings, runtime
+        )
+        if total(renewed.flops) < total(columns.flops):
             columns, moved = renewed, min(n, moved + count)
     perm, tree = permutation_and_tree(problem, columns)
-    return Dissection(perm, tree, previous.method, 1 - moved / n, _history(problem, plan, columns))
+    return Dissection(
+        perm, tree, previous.method, 1 - moved / n, _history(problem, settings, columns)
+    )
 
 
-def order_with_history(problem: Problem, plan: Plan) -> Task[Dissection]:
-    [found] = yield [order_afresh(problem, plan)]
-    return replace(found, _history=_history(problem, plan, None))
+def order_with_history(problem: Problem, settings: Settings, runtime: Runtime) -> Task[Dissection]:
+    [found] = yield [order_afresh(problem, settings, runtime)]
+    return replace(found, _history=_history(problem, settings, None))
 
 
-def _history(problem: Problem, plan: Plan, columns: Columns | None) -> History:
-    return History(problem, plan.hybrid, plan.balanced, columns)
+def _history(problem: Problem, settings: Settings, columns: Columns | None) -> History:
+    return History(problem, settings.hybrid, settings.balanced, columns)
 
 
-def _can_carry_over(history: History, problem: Problem, plan: Plan) -> bool:
+def _can_carry_over(history: History, problem: Problem, settings: Settings) -> bool:
     """The old tree must be of the kind asked for, and neither graph may have clique vertices."""
     if has_clique_vertices(history.problem.sizes) or has_clique_vertices(problem.sizes):
         return False
-    return (history.hybrid, history.balanced) == (plan.hybrid, plan.balanced)
+    return (history.hybrid, history.balanced) == (settings.hybrid, settings.balanced)
 
 
 def _renumbered(previous: Dissection, history: History, new_row: Ints) -> Dissection:
@@ -129,35 +139,26 @@ def _share_out_excess(
     old: Columns, new: Columns, is_reached: Flags, changes: int, freed: int
 ) -> None:
     """Give the columns that were reached the excess that they had, and what this update adds."""
-    before, after, n = _total(old.flops), _total(new.flops), len(new.rows)
+    before, after, n = total(old.flops), total(new.flops), len(new.rows)
     growth = n / len(old.rows)
     expected = before * growth * math.sqrt(growth)  # As the flops of a 2D mesh grow.
     if freed:  # Then a fresh ordering has become cheaper too.
         expected = min(expected, after)
-    carried = _total(old.excess) - _total(new.excess)
+    carried = total(old.excess) - total(new.excess)
     excess = max(0.0, carried + after - expected) + WEAR * after * changes / n
     excess += CRACK_WEAR * freed * float(new.flops.max())
     reached = np.flatnonzero(is_reached.take(new.rows))
     if len(reached):
-        new.excess[reached] = new.flops[reached] * (excess / _total(new.flops[reached]))
+        new.excess[reached] = new.flops[reached] * (excess / total(new.flops[reached]))
 
 
 def _worn_columns(columns: Columns) -> Flags:
     """A flag for each column of the subtrees that are worth dissecting anew."""
-    n, worth_all = len(columns.rows), TOLERANCE * _total(columns.flops)
-    if _total(columns.excess) <= SMALLEST_RENEWED * worth_all:
+    n, worth_all = len(columns.rows), TOLERANCE * total(columns.flops)
+    if total(columns.excess) <= SMALLEST_RENEWED * worth_all:
         return np.zeros(n, np.bool_)
     sizes = np.arange(1, n + 1, dtype=np.int32) - first_descendants(columns.parent)
     worth = worth_all / n * np.maximum(sizes, SMALLEST_RENEWED * n)
     is_worn = subtree_sums(columns.parent, columns.excess) > worth
     mark_descendants(columns.parent, is_worn.view(np.uint8))
     return is_worn
-
-
-@step
-def _total(values: Floats) -> float:
-    """Added one by one, since NumPy's sum may differ between processors."""
-    total = 0.0
-    for value in values:
-        total += value
-    return total

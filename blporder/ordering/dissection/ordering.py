@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from blporder._kernel import Flags, Floats, Ints
+from blporder._kernel import Flags, Floats, Ints, Longs, fill, kernel
 from blporder.graph.region import Components, Region
 from blporder.ordering.greedy.condensing import condense
-from blporder.ordering.greedy.elimination import Rule, eliminate
+from blporder.ordering.greedy.elimination import UNLIMITED, Rule, eliminate
 
 ROOT_DEPTH: Ints = np.zeros(1, np.int32)
 
@@ -22,7 +22,6 @@ class Ordering(NamedTuple):
     widths: Ints
     depths: Ints
     flops: Floats  # Of each block's own columns.
-    has_greedy_part: bool = False  # Greedy elimination replaced a dissection somewhere.
 
 
 def flops_of(ordering: Ordering) -> float:
@@ -38,7 +37,7 @@ def order_greedily(region: Region, rule: Rule) -> Ordering:
     """One block of all the vertices."""
     order = np.arange(len(region.offsets) - 1, dtype=np.int32)
     widths = np.array([len(order)], np.int32)
-    return Ordering(order, widths, ROOT_DEPTH, eliminate(region, order, widths, rule))
+    return Ordering(order, widths, ROOT_DEPTH, eliminate(region, order, widths, rule, UNLIMITED)[0])
 
 
 def cut_job(region: Region, domains: Components, rule: Rule) -> Callable[[], Ordering]:
@@ -54,19 +53,31 @@ def _order_cut(condensed: Region, cut: Ints, rule: Rule) -> Ordering:
     order = np.arange(len(condensed.offsets) - 1, dtype=np.int32)
     domains = len(order) - len(cut)
     widths = np.array([domains, len(cut)], np.int32)
-    flops = eliminate(condensed, order, widths, rule)
+    flops, _ = eliminate(condensed, order, widths, rule, UNLIMITED)
     return Ordering(cut[order[domains:] - domains], widths[1:], ROOT_DEPTH, flops[1:])
 
 
 def join(children: Sequence[Ordering], parent: Ordering) -> Ordering:
     """The tree of the children, one after another, under the parent's block."""
-    order, widths, depths, flops, has_greedy_part = zip(*children, parent, strict=True)
+    order, widths, depths, flops = zip(*children, parent, strict=True)
     deeper = np.concatenate(depths) + 1
     deeper[-1] = 0
-    return Ordering(
-        np.concatenate(order),
-        np.concatenate(widths),
-        deeper,
-        np.concatenate(flops),
-        any(has_greedy_part),
-    )
+    return Ordering(np.concatenate(order), np.concatenate(widths), deeper, np.concatenate(flops))
+
+
+def small_subtrees(ordering: Ordering, most: float) -> Ints:
+    """The start and stop of each run of subtrees that have at most so many vertices each."""
+    is_small = _subtree_widths(ordering.widths, ordering.depths) <= most
+    edges = np.flatnonzero(np.diff(is_small, prepend=False, append=False))
+    return np.append(0, np.cumsum(ordering.widths))[edges].astype(np.int32)
+
+
+@kernel
+def _subtree_widths(widths: Ints, depths: Ints) -> Longs:
+    totals, below = np.empty(len(widths), np.int64), np.empty(len(widths) + 1, np.int64)
+    fill(below, 0)  # By depth, in the subtrees that wait for their parent.
+    for block, depth in enumerate(depths):
+        totals[block] = widths[block] + below[depth + 1]
+        below[depth] += totals[block]
+        below[depth + 1] = 0
+    return totals

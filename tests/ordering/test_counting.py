@@ -5,7 +5,8 @@ import pytest
 import scipy.sparse as sp
 
 from blporder import gallery, nested_dissection
-from blporder.ordering.tree import assembly
+from blporder.ordering.candidates import dissections
+from blporder.ordering.tree.counting import grow_tree
 from blporder.symbolic.etree import elimination_tree
 
 PARTS = [gallery.elasticity(25, 25), gallery.scale_free(1500), gallery.fem_mesh(3000).matrix]
@@ -15,10 +16,10 @@ OPTIONS = [{}, {"preset": "strong"}, {"balanced": True}, {"last": [700, 3]}]
 @pytest.mark.parametrize("options", OPTIONS, ids=str)
 @pytest.mark.parametrize("A", [*PARTS, sp.block_diag([*PARTS, sp.eye(9)])])
 def test_subtrees_may_grow_in_any_order(A, options, monkeypatch):
-    divided, is_same = assembly._elimination_tree, []
+    is_same = []
 
-    def backwards(graph, order, *blocks):
-        task = divided(graph, order, *blocks)
+    def backwards(graph, order, apart):
+        task = grow_tree(graph, order, apart)
         for job in reversed(next(task)):
             job()
         with pytest.raises(StopIteration) as end:
@@ -27,7 +28,7 @@ def test_subtrees_may_grow_in_any_order(A, options, monkeypatch):
         yield []
         return end.value.value
 
-    monkeypatch.setattr(assembly, "ETREE_COLUMNS", 400)
-    monkeypatch.setattr(assembly, "_elimination_tree", backwards)
+    monkeypatch.setattr(dissections, "ETREE_VERTICES", 400)
+    monkeypatch.setattr(dissections, "grow_tree", backwards)
     nested_dissection(A, **options)
     assert is_same == [True]

@@ -1,0 +1,58 @@
+"""How much a dissection spends on each of its regions."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+from blporder.ordering.dissection.separation import Balance
+from blporder.ordering.dissection.subtree import Recipe
+from blporder.separator.settings import Search
+
+LARGE_REGION = 100_000  # In vertices.
+
+
+@dataclass(frozen=True, kw_only=True)
+class Effort:
+    """What is spent on a region that has a share of the core's vertices, or a number of them."""
+
+    min_share: float = math.inf
+    min_size: float = math.inf
+    searches: tuple[Search, ...]  # For its separator. The best wins.
+    balance: Balance
+    multisection_depths: tuple[int, ...] = ()
+    # Multisection makes narrow supernodes and a tall tree, so it must save flops by this factor.
+    multisection_gain: float = 1.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Strategy:
+    efforts: tuple[Effort, ...]  # A region gets the first that it is large enough for.
+    # A region too small for every effort, or of this size at most, is ordered by `order_subtree`.
+    small_size: int = 3000
+    small: Recipe
+    # The lowest levels hold few of the flops. So a region under `light_share` of the core gets the
+    # light search, and one under `leaf_share` is a leaf. The first share grows in a large core.
+    light_share: float = 0.0
+    leaf_share: float = 1 / 2000
+    largest_multisected: float = 150_000  # Multisection keeps the whole region in memory.
+
+    def for_core(self, total: int) -> "Strategy":
+        """With the shares turned into sizes, for a core of so many vertices."""
+        small = self.small._replace(
+            leaf_size=max(self.small.leaf_size, int(self.leaf_share * total)),
+            light_below=int(self.light_share * max(1, total / LARGE_REGION) * total),
+        )
+        return replace(self, small=small)
+
+    def effort(self, vertices: int, total: int) -> Effort | None:
+        """What a region gets, or None for a small subtree."""
+        earned = (e for e in self.efforts if vertices >= min(e.min_share * total, e.min_size))
+        return next(earned, None) if vertices > self.small_size else None
+
+    def with_searches(self, change: Callable[[Search], Search]) -> "Strategy":
+        """With the same change to every search."""
+        efforts = (replace(e, searches=tuple(map(change, e.searches))) for e in self.efforts)
+        small = self.small._replace(
+            search=change(self.small.search), light_search=change(self.small.light_search)
+        )
+        return replace(self, efforts=tuple(efforts), small=small)

@@ -1,0 +1,70 @@
+"""The one place where the caller's options become settings."""
+
+from dataclasses import replace
+from typing import Any
+
+from blporder._options import check_choice, check_switch
+from blporder.graph.checks import check_integer, check_seed
+from blporder.ordering.dissection.strategy import Effort, Strategy
+from blporder.ordering.policy.presets import GREEDY, PRESETS
+from blporder.ordering.policy.searches import EVENEST
+from blporder.ordering.policy.settings import Settings
+
+# A preset pays back from this value of: factorisations × flops / (vertices + list entries).
+PAYS_FROM = {"strong": 3_000_000, "default": 100_000, "fast": 3000}
+# These parts order rows greedily that a dissection would have cut.
+GREEDY_PARTS = ("chordal test", "near twins", "peeling", "multisection", "rivals", "sweeps")
+# These make a tree tall.
+TALL_PARTS = ("chordal test", "peeling", "multisection", "sweeps", "annealing")
+BALANCED_LEAF = 60
+
+
+def settings_for(
+    preset: Any = None,
+    factorizations: Any = None,
+    hybrid: Any = None,
+    balanced: Any = False,
+    seed: Any = 0,
+) -> Settings:
+    """Check these options of `nested_dissection`."""
+    hybrid, balanced = check_switch(hybrid, "hybrid"), bool(check_switch(balanced, "balanced"))
+    if factorizations is None:
+        named = check_choice("default" if preset is None else preset, PRESETS, "preset")
+        return _adapted(named, hybrid, balanced, check_seed(seed))
+    if preset is not None:
+        raise ValueError("factorizations= chooses the effort, so pass it or preset=, not both")
+    count, seed = check_integer(factorizations, "factorizations", 1), check_seed(seed)
+    upgrades = tuple(
+        (least / count, _adapted(PRESETS[name], hybrid, balanced, seed))
+        for name, least in PAYS_FROM.items()
+    )
+    cheapest = PRESETS["fast"] if balanced or hybrid is False else GREEDY
+    return replace(_adapted(cheapest, hybrid, balanced, seed), upgrades=upgrades)
+
+
+def _adapted(preset: Settings, hybrid: bool | None, balanced: bool, seed: int) -> Settings:
+    hybrid = preset.hybrid if hybrid is None else hybrid
+    strategy = _evenly(preset.strategy) if balanced and preset.strategy else preset.strategy
+    settings = replace(preset, strategy=strategy, hybrid=hybrid, balanced=balanced, seed=seed)
+    return settings.without(*(() if hybrid else GREEDY_PARTS), *(TALL_PARTS if balanced else ()))
+
+
+def _evenly(strategy: Strategy) -> Strategy:
+    # Even cuts make few large regions, so each of them can afford more searches.
+    efforts = (
+        Effort(
+            min_share=effort.min_share / 2,
+            min_size=effort.min_size,
+            searches=(3 * effort.searches)[:8],
+            balance=EVENEST,
+        )
+        for effort in strategy.efforts
+    )
+    leaf_size = min(strategy.small.leaf_size, BALANCED_LEAF)
+    return replace(
+        strategy,
+        efforts=tuple(efforts),
+        small=strategy.small._replace(balance=EVENEST, leaf_size=leaf_size),
+        light_share=strategy.light_share / 4,
+        leaf_share=0.0,
+    )
