@@ -59,7 +59,7 @@ def challenge(
     climbers, trials = yield from _climb(exact, dissection, rivalry)
     rivals: list[Candidate] = []
     spent = needed = 0.0
-    for rule in dict.fromkeys([rivalry.rules[0], *climbers] if climbers else []):
+    for rule in climbers:
         # A run is not begun unless it could afford what the last one took.
         if spent + needed > rivalry.work:
             log.info("%s: not run, as the budget is spent", rule)
@@ -83,7 +83,7 @@ def challenge(
 def _climb(
     exact: Reduced, dissection: Candidate, rivalry: Rivalry
 ) -> Task[tuple[list[Rule], list[Trial]]]:
-    """The rules that stay close in the last trial, and all trials."""
+    """The rules that should order the whole graph, and the trials."""
     rules = climbers = list(rivalry.rules)
     trials = []
     for share, close in rivalry.climb:
@@ -100,7 +100,15 @@ def _climb(
                 or trial.saving(rule) > -NOTICEABLE
                 or trials[0].saving(rule) > NOTICEABLE
             ]
-    return climbers, trials
+    if not climbers:
+        return [], trials
+    first = rivalry.rules[0]
+    better = [
+        r
+        for r in climbers
+        if not trials or trials[-1].saving(r) - trials[-1].saving(first) > NOTICEABLE / 2
+    ]
+    return list(dict.fromkeys([first, *better])), trials
 
 
 def _try_on_a_subtree(

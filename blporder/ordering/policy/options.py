@@ -17,6 +17,7 @@ GREEDY_PARTS = ("chordal test", "near twins", "peeling", "multisection", "rivals
 # These make a tree tall.
 TALL_PARTS = ("chordal test", "peeling", "multisection", "sweeps", "annealing")
 BALANCED_LEAF = 60
+BALANCED_CLIMB = ((1 / 16, 1.0), (1 / 4, 1.0))
 
 
 def settings_for(
@@ -45,7 +46,11 @@ def settings_for(
 def _adapted(preset: Settings, hybrid: bool | None, balanced: bool, seed: int) -> Settings:
     hybrid = preset.hybrid if hybrid is None else hybrid
     strategy = _evenly(preset.strategy) if balanced and preset.strategy else preset.strategy
-    settings = replace(preset, strategy=strategy, hybrid=hybrid, balanced=balanced, seed=seed)
+    # A rival that merely comes close in flops has no chance of a shorter critical path.
+    rivalry = preset.rivalry._replace(climb=BALANCED_CLIMB) if balanced else preset.rivalry
+    settings = replace(
+        preset, strategy=strategy, rivalry=rivalry, hybrid=hybrid, balanced=balanced, seed=seed
+    )
     return settings.without(*(() if hybrid else GREEDY_PARTS), *(TALL_PARTS if balanced else ()))
 
 
