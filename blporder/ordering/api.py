@@ -31,9 +31,6 @@ from blporder.ordering.result import Dissection, Problem
 
 log = logging.getLogger("blporder")
 
-# A graph with fewer vertices and entries than this is ordered before threads would have started.
-SMALLEST_THREADED = 5000
-
 
 def nested_dissection(
     A: Any,
@@ -236,7 +233,7 @@ def order_matrix(
                 remote.check_alive()
 
         report(0, n)
-        is_tiny = n + entries < SMALLEST_THREADED and not remote
+        is_tiny = n + entries < settings.smallest_threaded and not remote
         dissection = run_here(task) if is_tiny else run(task, workers, heartbeat)
         report(n, n)
     return dissection

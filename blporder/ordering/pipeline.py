@@ -14,9 +14,15 @@ from blporder.graph.graph import Graph
 from blporder.graph.region import extract_all, has_clique_vertices, whole_region
 from blporder.ordering.candidates.cheapest import Candidate, cheapest
 from blporder.ordering.candidates.dissections import as_candidate, dissect_core
+from blporder.ordering.candidates.polishing import polished
 from blporder.ordering.candidates.rivals import challenge
 from blporder.ordering.candidates.sweeps import sweep
-from blporder.ordering.candidates.trials import try_coarsening, try_leaf_rule, try_long_rows
+from blporder.ordering.candidates.trials import (
+    hedge_on_uneven_degrees,
+    try_coarsening,
+    try_leaf_rule,
+    try_long_rows,
+)
 from blporder.ordering.dissection.driver import Context, work_in
 from blporder.ordering.policy.payback import choose_effort
 from blporder.ordering.policy.settings import Settings
@@ -102,6 +108,8 @@ def _dissection(exact: Reduced, settings: Settings, runtime: Runtime) -> Job[Can
         strategy = replace(strategy, small=strategy.small._replace(light_below=0))
     if settings.among("coarsening trial"):
         strategy = try_coarsening(core, strategy)
+    if settings.among("pairs"):
+        strategy = hedge_on_uneven_degrees(core, strategy)
     if settings.among("leaf trial"):
         strategy = try_leaf_rule(core, strategy)
     aside = try_long_rows(core, strategy, settings.seed) if settings.among("long rows") else None
@@ -120,6 +128,8 @@ def _refined(exact: Reduced, best: Candidate, settings: Settings) -> Task[Candid
         order = yield from anneal_tree(exact, best.columns.order, settings.annealing, settings.seed)
         best = best._replace(columns=count(exact.graph, exact.sizes, order))
         log.info("annealing: %.4g flops", best.flops)
+    if settings.polish and settings.among("windows"):
+        best = yield from polished(exact, best, settings.polish, settings.seed)
     return best
 
 

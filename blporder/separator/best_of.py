@@ -21,14 +21,26 @@ def best_separator(
     start: Bytes = FROM_SCRATCH,
     send: Sender | None = None,
 ) -> Task[Bytes | None]:
-    """The labels of the best separator within the bounds, or None. The first search wins a tie."""
+    """The labels of the best separator within the bounds, or None."""
+    labels, score = yield from best_found(graph, goal, searches, seed, start, send)
+    return labels if score < INFEASIBLE else None
+
+
+def best_found(
+    graph: WeightedGraph,
+    goal: Goal,
+    searches: Sequence[Search],
+    seed: int,
+    start: Bytes = FROM_SCRATCH,
+    send: Sender | None = None,
+) -> Task[Found]:
+    """The best separator, even if it breaks the bounds. The first search wins a tie."""
     problems = [(graph, goal, s, derive_seed(seed, k), start) for k, s in enumerate(searches)]
     found = yield [
         send(partial(_search_on_one_thread, *problem)) if send else _search(*problem)
         for problem in problems
     ]
-    labels, score = lowest_score(found)
-    return labels if score < INFEASIBLE else None
+    return lowest_score(found)
 
 
 def _search(

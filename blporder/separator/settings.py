@@ -17,6 +17,8 @@ class Search(NamedTuple):
     heavy_edge: bool = True
     local: bool = False  # Match in an order that is random only within runs, to stay in the cache.
     group: int = 2  # The most vertices that merge in one step.
+    # Larger groups save time and memory. A graph of at most so many vertices merges in pairs.
+    largest_in_pairs: int = 200
     cluster: int = 0  # The size of the clusters that a large mesh forms in the first step.
     fewest_clusters: int = 200  # A small graph gets smaller ones, so that about so many are left.
     coarsest: int = 75

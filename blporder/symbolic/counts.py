@@ -10,7 +10,8 @@ Source: Gilbert, Ng and Peyton (1994).
 import numpy as np
 
 from blporder._kernel import Ints, Longs, fill, inline, kernel
-from blporder.graph.graph import Graph
+from blporder._kernel.primitives import prefetch
+from blporder.graph.graph import LEAD, Graph
 from blporder.symbolic.postorder import postorder
 
 
@@ -21,6 +22,14 @@ def column_counts(graph: Graph, order: Ints, parent: Ints, sizes: Longs) -> Long
     Vertex v stands for a dense block of ``sizes[v]`` columns, and gets the count of the first.
     Vertices that are not in the order come after it.
     """
+    return counts_in_postorder(graph, order, parent, sizes, postorder(parent))
+
+
+@kernel
+def counts_in_postorder(
+    graph: Graph, order: Ints, parent: Ints, sizes: Ints | Longs, visits: Ints
+) -> Longs:
+    """The same, given a postorder of the tree."""
     n = len(order)
     counts = np.empty(n + 1, np.int64)  # Column n stands above all roots.
     ancestor = np.empty(n + 1, np.int32)  # A finished column points up; any other, to itself.
@@ -32,7 +41,6 @@ def column_counts(graph: Graph, order: Ints, parent: Ints, sizes: Longs) -> Long
     for j in range(n + 1):
         ancestor[j] = j
 
-    visits = postorder(parent)
     for now in range(n):
         j = visits[now]
         v = order[j]
@@ -42,6 +50,9 @@ def column_counts(graph: Graph, order: Ints, parent: Ints, sizes: Longs) -> Long
             start = now
             count = sizes[v]
         last_met[v] = n
+        if now + 2 * LEAD < n:
+            prefetch(graph.offsets, order[visits[now + 2 * LEAD]])
+            prefetch(graph.neighbors, graph.offsets[order[visits[now + LEAD]]])
         for k in range(graph.offsets[v], graph.offsets[v + 1]):
             u = graph.neighbors[k]
             met = last_met[u]

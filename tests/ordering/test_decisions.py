@@ -101,8 +101,7 @@ def test_near_ties_go_to_fewer_supernodes_and_balance_to_the_shorter_path():
     assert cheapest([halving, along], exact.sizes) is along
     assert cheapest([along, halving], exact.sizes, balanced=True) is halving
     for factor, winner in (0.995, along), (0.9, None):
-        flops = halving.columns.flops * (factor * along.flops / halving.flops)
-        scaled = halving._replace(columns=halving.columns._replace(flops=flops))
+        scaled = halving._replace(columns=halving.columns._replace(total=factor * along.flops))
         assert cheapest([scaled, along], exact.sizes) is (winner or scaled)
 
 

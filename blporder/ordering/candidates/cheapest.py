@@ -25,11 +25,11 @@ class Candidate(NamedTuple):
 
     @property
     def flops(self) -> float:
-        return total(self.columns.flops)
+        return self.columns.total
 
     @property
     def critical_flops(self) -> float:
-        _, parent, _, flops = self.columns
+        parent, flops = self.columns.parent, self.columns.flops
         return total(flops[costliest_path(parent, flops)])
 
 
@@ -56,4 +56,4 @@ def cheapest(candidates: Sequence[Candidate], sizes: Ints, balanced: bool = Fals
 def solver_time(columns: Counted, sizes: Ints) -> float:
     """An estimate, in flops."""
     number, updates = relaxed_supernodes(columns.parent, columns.counts, sizes[columns.order])
-    return total(columns.flops) + FLOPS_PER_SUPERNODE * number + FLOPS_PER_UPDATE_ENTRY * updates
+    return columns.total + FLOPS_PER_SUPERNODE * number + FLOPS_PER_UPDATE_ENTRY * updates

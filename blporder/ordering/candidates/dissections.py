@@ -13,7 +13,7 @@ from blporder.ordering.dissection.driver import Context, dissect_region, split
 from blporder.ordering.dissection.ordering import Ordering, has_children, small_subtrees
 from blporder.ordering.reductions.reduced import Reduced, Step, expand
 from blporder.ordering.reductions.rules import SMALLEST_RENUMBERED
-from blporder.ordering.tree.counting import count, grow_tree
+from blporder.ordering.tree.counting import count_on_tree, grow_tree
 
 # The elimination tree grows in subtrees of at most this share of the core, or of so many vertices.
 ETREE_SHARE, ETREE_VERTICES = 1 / 32, 5000
@@ -39,4 +39,4 @@ def as_candidate(
     order, marks = expand(steps, vertices.take(ordering.order), marks)
     parent = yield from grow_tree(exact.graph, order, marks.reshape(-1, 2).tolist())
     method = "dissection" if ordering.widths[has_children(ordering)].any() else "greedy"
-    return Candidate("dissection", method, count(exact.graph, exact.sizes, order, parent))
+    return Candidate("dissection", method, count_on_tree(exact.graph, exact.sizes, order, parent))

@@ -10,7 +10,8 @@ from blporder._kernel import Floats, Ints
 from blporder.graph.region import Region, whole_region
 from blporder.ordering.candidates.cheapest import Candidate
 from blporder.ordering.greedy.elimination import Budget, Rule, eliminate
-from blporder.ordering.reductions.reduced import Reduced
+from blporder.ordering.reductions.reduced import NO_VERTICES, Reduced, expand
+from blporder.ordering.reductions.rules import set_dense_rows_aside
 from blporder.ordering.tree.counting import count
 
 log = logging.getLogger("blporder")
@@ -30,8 +31,7 @@ def run_greedily(
     region: Region, given: Ints, widths: Ints, rule: Rule, work: float, flops: float = math.inf
 ) -> Run:
     """Reorder the stages of these widths, and stop at so many passes of work, or so many flops."""
-    order, size = given.copy(), ENTRIES_PER_VERTEX * len(region.offsets)
-    size += len(region.neighbors) + len(region.halo.neighbors)
+    order, size = given.copy(), pass_size(region)
     found, done = eliminate(region, order, widths, rule, Budget(work * size, flops))
     return Run(order, found, done / size)
 
@@ -40,11 +40,21 @@ def greedy_candidate(
     exact: Reduced, rule: Rule, work: float = math.inf, flops: float = math.inf
 ) -> tuple[Candidate | None, float]:
     """The rule's ordering of the whole graph, or None if it exceeds a limit; and its work."""
-    region, free = whole_region(exact.graph, exact.sizes), exact.free()
-    run = run_greedily(region, free, np.array([len(free)], np.int32), rule, work, flops)
+    rest = set_dense_rows_aside(exact)  # As in AMD. They would blur the degrees.
+    region, free = whole_region(rest.graph, rest.sizes), rest.free()
+    run = run_greedily(
+        region, free, np.array([len(free)], np.int32), rule._replace(pivot_last=True), work, flops
+    )
     if run.flops[0] == math.inf or run.flops[0] > flops:
         cause = "its budget is spent" if run.work > work else "it cannot win"
         log.info("%s: stopped after %.1f passes of work, as %s", rule, run.work, cause)
         return None, run.work
-    log.info("%s: %.4g flops, after %.1f passes of work", rule, run.flops[0], run.work)
-    return Candidate(str(rule), "greedy", count(exact.graph, exact.sizes, run.order)), run.work
+    order, _ = expand(rest.steps[len(exact.steps) :], run.order, NO_VERTICES)
+    found = Candidate(str(rule), "greedy", count(exact.graph, exact.sizes, order))
+    log.info("%s: %.4g flops, after %.1f passes of work", rule, found.flops, run.work)
+    return found, run.work
+
+
+def pass_size(region: Region) -> int:
+    entries = len(region.neighbors) + len(region.halo.neighbors)
+    return ENTRIES_PER_VERTEX * len(region.offsets) + entries

@@ -114,7 +114,7 @@ def _climb(
 def _try_on_a_subtree(
     exact: Reduced, dissection: Candidate, most: int, rules: Sequence[Rule], work: float
 ) -> Task[Trial]:
-    order, parent, _, flops = dissection.columns
+    order, parent, _, flops, _ = dissection.columns
     roots, sizes = largest_subtrees(parent, most)
     costs = subtree_sums(parent, flops)[roots]
     by_cost = np.argsort(costs, kind="stable")

@@ -35,7 +35,7 @@ def sweep(
     exact: Reduced, given: Candidate, most: int, rules: Sequence[Rule], work: float
 ) -> Task[Candidate]:
     """Try each rule on the subtrees of at most so many columns, and on the columns above them."""
-    order, parent, _, by_column = given.columns
+    order, parent, _, by_column, _ = given.columns
     roots, sizes = largest_subtrees(parent, most)
     is_top = np.ones(len(order), np.bool_)
     is_top[np.repeat(roots + 1 - np.cumsum(sizes), sizes) + np.arange(sizes.sum())] = False

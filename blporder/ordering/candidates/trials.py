@@ -9,7 +9,7 @@ import numpy as np
 from blporder._kernel import Bytes
 from blporder._kernel.random import new_rng
 from blporder.graph.breadth_first import nearest_vertices
-from blporder.graph.graph import Graph
+from blporder.graph.graph import Graph, has_uneven_degrees
 from blporder.graph.region import Region, extract_all, has_clique_vertices, size_of
 from blporder.ordering.candidates.cheapest import solver_time
 from blporder.ordering.dissection.ordering import order_greedily
@@ -30,6 +30,7 @@ COARSENING_SAMPLE = 4000  # Vertices.
 # Matching wins if a cluster has this many more neighbours than a matched group of its size.
 MORE_NEIGHBORS = 3.0
 LOWEST_BLURRED = 7  # Under this mean degree, clusters have too few neighbours for that.
+LARGEST_HEDGED = 20_000
 LEAF_SAMPLE, SMALLEST_FOR_LEAVES = 1000, 10_000
 # Minimum degree costs about 1% more flops. It is chosen if it cuts a sample's time to this share.
 WORTH_DEGREE = 0.75
@@ -65,6 +66,24 @@ def try_coarsening(core: Region, strategy: Strategy) -> Strategy:
     )
     log.info(message, "matching" if is_blurred else "clusters", by_clusters, by_matching)
     return strategy.with_searches(lambda each: each._replace(cluster=0)) if is_blurred else strategy
+
+
+def hedge_on_uneven_degrees(core: Region, strategy: Strategy) -> Strategy:
+    """Around hubs, stars often merge across the best separator. So merge in pairs there.
+
+    The top cut of a small core also gets a search by stars, as a second opinion.
+    """
+    if not has_uneven_degrees(Graph(core.offsets, core.neighbors)):
+        return strategy
+    log.info("coarsening in pairs from %d vertices, as the degrees are uneven", LARGEST_HEDGED)
+    paired = strategy.with_searches(lambda each: each._replace(largest_in_pairs=LARGEST_HEDGED))
+    paired = replace(paired, small=paired.small._replace(light_search=strategy.small.light_search))
+    n = size_of(core)
+    usual, top = strategy.effort(n, n), paired.effort(n, n)
+    if usual is None or top is None or n > LARGEST_HEDGED:
+        return paired
+    top = replace(top, min_share=1.0, min_size=math.inf, second_opinion=usual.searches)
+    return replace(paired, efforts=(top, *paired.efforts))
 
 
 def try_leaf_rule(core: Region, strategy: Strategy) -> Strategy:

@@ -12,6 +12,7 @@ Here each function is a task for the scheduler, and the jobs that it yields run 
 Source: George (1973).
 """
 
+import logging
 import math
 from collections.abc import Callable
 from functools import partial
@@ -25,13 +26,16 @@ from blporder._memory import release_freed
 from blporder._scheduler import Job, Sender, Task, run
 from blporder.graph.region import Region, components, extract_all, parts_of, size_of
 from blporder.ordering.dissection.multisection import try_multisection
-from blporder.ordering.dissection.ordering import Ordering, cut_job, join, order_greedily
+from blporder.ordering.dissection.ordering import Ordering, cut_job, flops_of, join, order_greedily
 from blporder.ordering.dissection.separation import resolve_cut_cliques, separator_problem
 from blporder.ordering.dissection.strategy import Effort, Strategy
 from blporder.ordering.dissection.subtree import order_subtree
-from blporder.separator.best_of import best_separator
-from blporder.separator.partition import SEPARATOR
+from blporder.separator.best_of import best_found
+from blporder.separator.partition import INFEASIBLE, SEPARATOR
 
+log = logging.getLogger("blporder")
+
+DISAGREEMENT = 1.1
 # An executor gets each subtree of up to the first share of the core. Of larger regions it gets the
 # separator search, up to the second share: beyond that there is no other work to do meanwhile.
 SENT_SUBTREE = 1 / 8
@@ -55,33 +59,36 @@ def dissect_region(
     effort = strategy.effort(size_of(region), context.total)
     if effort is None:  # The same recursion, compiled: Python would cost more than its searches.
         return _done(Ordering(*order_subtree(region, strategy.small, seed, parent_size)), context)
-    cut = yield from separate(region, effort, seed, parent_size, context)
-    if cut is None:  # The region is too dense to have a separator.
+    cuts = yield from separate(region, effort, seed, parent_size, context)
+    if not cuts:  # The region is too dense to have a separator.
         return _order_leaf(region, context)
-    parts = split(region, cut, seed, context)
-    if effort.multisection_depths and size_of(region) <= strategy.largest_multisected:
-        return _then_multisect(region, parts, effort, context)
-    return parts
+    unwatched = context._replace(advance=ignore_work)
+    jobs = [
+        _under(region, cut, effort, seed, unwatched if k else context) for k, cut in enumerate(cuts)
+    ]
+    return _fewest_flops(jobs) if len(jobs) > 1 else jobs[0]
 
 
 def separate(
     region: Region, effort: Effort, seed: int, parent_size: float, context: Context
-) -> Task[Bytes | None]:
-    """A flag for each vertex of the best separator that the searches find, or None."""
+) -> Task[list[Bytes]]:
+    """A flag for each vertex of the best separator; and of a second, if the searches disagree."""
     send = context.send if size_of(region) <= SENT_SEARCH * context.total else None
-    labels, _ = yield [
-        best_separator(
-            *separator_problem(region, effort.balance, parent_size),
-            effort.searches,
-            seed,
-            send=send,
+    graph, goal = separator_problem(region, effort.balance, parent_size)
+    *found, _ = yield [
+        *(
+            best_found(graph, goal, each, seed, send=send)
+            for each in (effort.searches, effort.second_opinion)
+            if each
         ),
         partial(release_freed, len(region.sizes)),  # Return its parent's memory to the system.
     ]
-    if labels is None:
-        return None
-    resolve_cut_cliques(region, labels)
-    return (labels == SEPARATOR).view(np.uint8)
+    found = sorted((each for each in found if each[1] < INFEASIBLE), key=lambda each: each[1])
+    if len(found) > 1 and found[1][1] <= DISAGREEMENT * found[0][1]:
+        found.pop()
+    for labels, _ in found:
+        resolve_cut_cliques(region, labels)
+    return [(labels == SEPARATOR).view(np.uint8) for labels, _ in found]
 
 
 def split(region: Region, cut: Bytes, seed: int, context: Context) -> Job[Ordering]:
@@ -112,13 +119,26 @@ def ignore_work(work: float) -> None:
     """For a dissection whose progress nobody follows."""
 
 
-def _then_multisect(
-    region: Region, parts: Job[Ordering], effort: Effort, context: Context
-) -> Task[Ordering]:
+def _under(
+    region: Region, cut: Bytes, effort: Effort, seed: int, context: Context
+) -> Job[Ordering]:
+    """The dissection under this cut, or a multisection of it if that is cheaper."""
+    parts = split(region, cut, seed, context)
+    if not effort.multisection_depths or size_of(region) > context.strategy.largest_multisected:
+        return parts
     [ordering], rule = (yield [parts]), context.strategy.small.rule
     for depth in effort.multisection_depths:
         ordering = try_multisection(region, ordering, depth, rule, effort.multisection_gain)
     return ordering
+
+
+def _fewest_flops(jobs: list[Job[Ordering]]) -> Task[Ordering]:
+    orderings: list[Ordering] = yield jobs
+    log.info(
+        "two searches disagree, so both were dissected: %.4g and %.4g flops",
+        *map(flops_of, orderings),
+    )
+    return min(orderings, key=flops_of)
 
 
 def _join_when_done(parts: list[Ints], jobs: list[object]) -> Task[Ordering]:

@@ -9,6 +9,7 @@ from blporder.ordering.dissection.subtree import Recipe
 from blporder.separator.settings import Search
 
 LARGE_REGION = 100_000  # In vertices.
+SMALLEST_LEAF = 12
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -19,6 +20,9 @@ class Effort:
     min_size: float = math.inf
     searches: tuple[Search, ...]  # For its separator. The best wins.
     balance: Balance
+    # Further searches, for a second opinion. If their separator's score differs by `DISAGREEMENT`,
+    # the region is dissected under both separators, and exact flops decide.
+    second_opinion: tuple[Search, ...] = ()
     multisection_depths: tuple[int, ...] = ()
     # Multisection makes narrow supernodes and a tall tree, so it must save flops by this factor.
     multisection_gain: float = 1.0
@@ -34,12 +38,14 @@ class Strategy:
     # light search, and one under `leaf_share` is a leaf. The first share grows in a large core.
     light_share: float = 0.0
     leaf_share: float = 1 / 2000
+    fewest_leaves: int = 1  # A small core gets smaller leaves, so that it has about so many.
     largest_multisected: float = 150_000  # Multisection keeps the whole region in memory.
 
     def for_core(self, total: int) -> "Strategy":
         """With the shares turned into sizes, for a core of so many vertices."""
+        usual = min(self.small.leaf_size, max(total // self.fewest_leaves, SMALLEST_LEAF))
         small = self.small._replace(
-            leaf_size=max(self.small.leaf_size, int(self.leaf_share * total)),
+            leaf_size=max(usual, int(self.leaf_share * total)),
             light_below=int(self.light_share * max(1, total / LARGE_REGION) * total),
         )
         return replace(self, small=small)

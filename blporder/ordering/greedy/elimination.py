@@ -36,6 +36,9 @@ class Rule(NamedTuple):
     by_fill: bool = True  # By the fill that it would cause, or else by its degree.
     size_roots: int = 3  # score = fill / size ** (size_roots / 4), for a size in rows.
     postpones: bool = True  # Whether the update of long lists is put off: see postponing.py.
+    # The rows of a mass elimination may have fewer neighbours than the pivot, so it saves flops to
+    # put them first, as AMD does. The flops that are counted are then only an upper bound.
+    pivot_last: bool = False
 
     def __str__(self) -> str:
         return f"minimum fill over size^{self.size_roots / 4}" if self.by_fill else "minimum degree"
@@ -135,7 +138,7 @@ def _eliminate_stages(
             rows_left -= rows
             rest_is_dense = below == rows_left
             own_flops += block_flops(rows, below)
-            done = _append_rows(quotient, pivot, order, done)
+            done = _append_rows(quotient, pivot, rule.pivot_last, order, done)
         flops[stage], flops_left = own_flops, flops_left - own_flops
     return work
 
@@ -174,9 +177,9 @@ def _requeue(quotient: Quotient, queue: Buckets, rule: Rule, pivot: int, rows_le
 
 
 @inline
-def _append_rows(quotient: Quotient, pivot: int, order: Ints, done: int) -> int:
-    order[done], v = pivot, quotient.extras[pivot].next_row
-    while v != pivot:
-        done += 1
-        order[done], v = v, quotient.extras[v].next_row
-    return done + 1
+def _append_rows(quotient: Quotient, pivot: int, is_last: bool, order: Ints, done: int) -> int:
+    v = first = quotient.extras[pivot].next_row if is_last else pivot
+    while True:
+        order[done], done, v = v, done + 1, quotient.extras[v].next_row
+        if v == first:
+            return done

@@ -13,9 +13,17 @@ from blporder.ordering.policy.settings import Settings
 # A preset pays back from this value of: factorisations × flops / (vertices + list entries).
 PAYS_FROM = {"strong": 3_000_000, "default": 100_000, "fast": 3000}
 # These parts order rows greedily that a dissection would have cut.
-GREEDY_PARTS = ("chordal test", "near twins", "peeling", "multisection", "rivals", "sweeps")
+GREEDY_PARTS = (
+    "chordal test",
+    "near twins",
+    "peeling",
+    "multisection",
+    "rivals",
+    "sweeps",
+    "windows",
+)
 # These make a tree tall.
-TALL_PARTS = ("chordal test", "peeling", "multisection", "sweeps", "annealing")
+TALL_PARTS = ("chordal test", "peeling", "multisection", "sweeps", "annealing", "windows")
 BALANCED_LEAF = 60
 BALANCED_CLIMB = ((1 / 16, 1.0), (1 / 4, 1.0))
 

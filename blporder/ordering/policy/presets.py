@@ -2,6 +2,7 @@
 
 import math
 
+from blporder.ordering.candidates.polishing import Polish
 from blporder.ordering.candidates.rivals import Rivalry
 from blporder.ordering.dissection.strategy import LARGE_REGION, Effort, Strategy
 from blporder.ordering.dissection.subtree import Recipe
@@ -64,6 +65,7 @@ PRESETS = {
             leaf_share=1 / 90,
         ),
         rivalry=RIVALRY._replace(climb=((1 / 16, 1.2), (1 / 4, 1.0))),
+        polish=Polish(rounds=(200,), tries=1, work=20.0, most_flops=15.0, least_saving=0.03),
     ),
     "default": Settings(
         name="default",
@@ -77,8 +79,10 @@ PRESETS = {
             small=Recipe(STEADY, LIGHT, UNEVEN, 150, LEAF_FILL),
             light_share=1 / 30,
             leaf_share=1 / 500,
+            fewest_leaves=16,
         ),
         rivalry=RIVALRY,
+        polish=Polish(rounds=(200,), tries=2, work=20.0, most_flops=100.0, least_saving=0.02),
     ),
     "strong": Settings(
         name="strong",
@@ -90,6 +94,7 @@ PRESETS = {
             ),
             small_size=300,
             small=Recipe(CAREFUL, CAREFUL, UNEVEN, 80, LEAF_FILL),
+            fewest_leaves=16,
             largest_multisected=math.inf,
         ),
         rivalry=Rivalry(
@@ -99,6 +104,8 @@ PRESETS = {
         ),
         sweeps=(1 / 2, 1 / 6, 1 / 20, 1 / 60),
         annealing=Schedule(rounds=5, work=15.0),
+        polish=Polish(rounds=2 * (1000, 300, 100, 40), tries=4, work=30.0, most_flops=480.0),
+        smallest_threaded=2000,
     ),
     "paper": Settings(
         name="paper",

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 
+from blporder.ordering.candidates.polishing import Polish
 from blporder.ordering.candidates.rivals import Rivalry
 from blporder.ordering.dissection.strategy import Strategy
 from blporder.ordering.refinement.annealing import Schedule
@@ -18,12 +19,14 @@ PARTS = (
     "dense rows",
     "carriers first",
     "coarsening trial",
+    "pairs",
     "leaf trial",
     "long rows",
     "multisection",
     "rivals",
     "sweeps",
     "annealing",
+    "windows",
 )
 
 
@@ -35,9 +38,12 @@ class Settings:
     rivalry: Rivalry
     sweeps: tuple[float, ...] = ()  # The winner is swept at each of these shares of the vertices.
     annealing: Schedule | None = None
+    polish: Polish | None = None
     hybrid: bool = True
     balanced: bool = False
     seed: int = 0
+    # A graph with fewer vertices and entries is ordered before threads would have paid off.
+    smallest_threaded: int = 20_000
     # Costlier settings, each with the flops per vertex and list entry from which it pays back.
     upgrades: tuple[tuple[float, Settings], ...] = ()
 

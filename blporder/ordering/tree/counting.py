@@ -6,15 +6,13 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from blporder._kernel import Floats, Ints, Longs
+from blporder._kernel import Floats, Ints, Longs, kernel
 from blporder._scheduler import Task
 from blporder.graph.graph import Graph
-from blporder.graph.renumbering import inverted
-from blporder.symbolic.counts import column_counts
+from blporder.symbolic.counts import counts_in_postorder
 from blporder.symbolic.etree import add_columns, elimination_tree, new_forest
-from blporder.symbolic.paths import flops_by_block
+from blporder.symbolic.paths import flops_by_block, total
 from blporder.symbolic.postorder import postorder
 
 
@@ -25,16 +23,25 @@ class Counted(NamedTuple):
     parent: Ints
     counts: Longs  # A vertex of several rows has the count of its first column,
     flops: Floats  # and the flops of all.
+    total: float  # Of the flops.
 
 
-def count(graph: Graph, sizes: Ints, order: Ints, parent: Ints | None = None) -> Counted:
+@kernel
+def count(graph: Graph, sizes: Ints, order: Ints) -> Counted:
     """The columns under this order. Vertices that it leaves out come after it."""
-    if parent is None:
-        parent = elimination_tree(graph, order)
-    visits, sizes_64 = postorder(parent), sizes.astype(np.int64)
-    order, parent = order.take(visits), renumbered(parent, visits)
-    counts = column_counts(graph, order, parent, sizes_64)
-    return Counted(order, parent, counts, flops_by_block(counts, sizes_64.take(order)))
+    return count_on_tree(graph, sizes, order, elimination_tree(graph, order))
+
+
+@kernel
+def count_on_tree(graph: Graph, sizes: Ints, given: Ints, etree: Ints) -> Counted:
+    """The same, where the order's elimination tree is at hand."""
+    n, visits = len(given), postorder(etree)
+    order, widths, parent = np.empty(n, np.int32), np.empty(n, np.int64), renumbered(etree, visits)
+    for k, j in enumerate(visits):
+        order[k], widths[k], visits[k] = given[j], sizes[given[j]], k
+    counts = counts_in_postorder(graph, order, parent, sizes, visits)
+    flops = flops_by_block(counts, widths)
+    return Counted(order, parent, counts, flops, total(flops))
 
 
 def grow_tree(graph: Graph, order: Ints, apart: Sequence[Sequence[int]]) -> Task[Ints]:
@@ -52,7 +59,14 @@ def grow_tree(graph: Graph, order: Ints, apart: Sequence[Sequence[int]]) -> Task
     return forest.parent
 
 
-def renumbered(parent: Ints, columns: NDArray[np.integer]) -> Ints:
+@kernel
+def renumbered(parent: Ints, columns: Ints) -> Ints:
     """The same forest, with ``columns[k]`` as its node k."""
-    place = np.append(inverted(columns), -1).astype(np.int32, copy=False)
-    return place.take(parent.take(columns))
+    n = len(parent)
+    place, result = np.empty(n + 1, np.int32), np.empty(n, np.int32)
+    place[0] = -1  # It is indexed by node + 1, so that a root needs no test.
+    for k, j in enumerate(columns):
+        place[j + 1] = k
+    for k, j in enumerate(columns):
+        result[k] = place[parent[j] + 1]
+    return result

@@ -16,8 +16,6 @@ UNMATCHED = -1
 STALLED_SHARE = 0.35
 # A local order shuffles runs of this many vertices.
 RUN = 512
-# Larger groups save time and memory on large graphs. Small ones need each level to refine on.
-LARGEST_IN_PAIRS = 200
 
 
 @kernel
@@ -30,7 +28,7 @@ def match(graph: WeightedGraph, labels: Bytes, heaviest: float, search: Search, 
     mates, order = np.empty(n, np.int32), np.empty(n, np.int32)
     fill(mates, UNMATCHED)
     shuffle(order, RUN if search.local else n, rng)
-    if search.group > 2 and n > LARGEST_IN_PAIRS:
+    if search.group > 2 and n > search.largest_in_pairs:
         single = _gather_stars(graph, labels, heaviest, search.group, order, mates)
     else:
         single = _match_neighbors(graph, labels, heaviest, search, order, mates, rng)

@@ -10,7 +10,7 @@ from blporder.symbolic.postorder import postorder
 
 
 def counted_columns(problem: Problem, perm: NDArray[np.integer]) -> Columns:
-    order, parent, _, flops = count(problem.graph, problem.sizes, perm.astype(np.int32))
+    order, parent, _, flops, _ = count(problem.graph, problem.sizes, perm.astype(np.int32))
     return Columns(order, parent, flops, np.zeros(len(order)))
 
 
@@ -30,6 +30,10 @@ def permutation_and_tree(problem: Problem, columns: Columns) -> tuple[NDArray[np
         by_stage, free = np.argsort(ranks, kind="stable"), n - len(problem.late)
         blocks = np.searchsorted(stops, by_stage[:free], "right")
         stops = 1 + np.flatnonzero(np.diff(blocks) | np.diff(ranks[by_stage[:free]]))
-        rows, parent, stops = rows[by_stage], renumbered(parent, by_stage), np.append(stops, free)
+        rows, parent, stops = (
+            rows[by_stage],
+            renumbered(parent, by_stage.astype(np.int32)),
+            np.append(stops, free),
+        )
     stops = np.append(stops[(stops > 0) & (stops < n)], n).astype(np.intp)
     return rows.astype(np.intp), tree_over(stops, parent)

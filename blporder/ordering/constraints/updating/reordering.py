@@ -28,6 +28,7 @@ from blporder.ordering.policy.presets import PRESETS
 from blporder.ordering.policy.settings import Settings
 from blporder.ordering.result import Columns, Problem
 from blporder.ordering.tree.counting import count
+from blporder.symbolic.paths import total
 from blporder.symbolic.subtrees import mark_ancestors, mark_descendants
 
 GONE = -1  # In place of the row of an old column.
@@ -123,5 +124,5 @@ def _candidate(region: Region, given: Ints, widths: Ints, rule: Rule | None) -> 
     if rule:
         eliminate(region, order, widths, rule, UNLIMITED)
     columns = count(Graph(region.offsets, region.neighbors), region.sizes, order)
-    columns.flops[columns.order < widths[0]] = 0
+    columns = columns._replace(total=total(columns.flops[columns.order >= widths[0]]))
     return Candidate(str(rule or "the old tree"), "greedy" if rule else "dissection", columns)
