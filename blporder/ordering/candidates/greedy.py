@@ -10,8 +10,8 @@ from blporder._kernel import Floats, Ints
 from blporder.graph.region import Region, whole_region
 from blporder.ordering.candidates.cheapest import Candidate
 from blporder.ordering.greedy.elimination import Budget, Rule, eliminate
-from blporder.ordering.reductions.reduced import NO_VERTICES, Reduced, expand
-from blporder.ordering.reductions.rules import set_dense_rows_aside
+from blporder.ordering.reductions.reduced import Reduced
+from blporder.ordering.reductions.rules import dense_rows, longest_sparse_row
 from blporder.ordering.tree.counting import count
 
 log = logging.getLogger("blporder")
@@ -40,16 +40,16 @@ def greedy_candidate(
     exact: Reduced, rule: Rule, work: float = math.inf, flops: float = math.inf
 ) -> tuple[Candidate | None, float]:
     """The rule's ordering of the whole graph, or None if it exceeds a limit; and its work."""
-    rest = set_dense_rows_aside(exact)  # As in AMD. They would blur the degrees.
-    region, free = whole_region(rest.graph, rest.sizes), rest.free()
-    run = run_greedily(
-        region, free, np.array([len(free)], np.int32), rule._replace(pivot_last=True), work, flops
-    )
+    is_dense, last = dense_rows(exact)
+    free = np.flatnonzero(~is_dense & (exact.pinned() == 0)).astype(np.int32)
+    as_amd = rule._replace(pivot_last=True, longest_list=longest_sparse_row(exact.graph))
+    region, widths = whole_region(exact.graph, exact.sizes), np.array([len(free)], np.int32)
+    run = run_greedily(region, free, widths, as_amd, work, flops)
     if run.flops[0] == math.inf or run.flops[0] > flops:
         cause = "its budget is spent" if run.work > work else "it cannot win"
         log.info("%s: stopped after %.1f passes of work, as %s", rule, run.work, cause)
         return None, run.work
-    order, _ = expand(rest.steps[len(exact.steps) :], run.order, NO_VERTICES)
+    order = np.concatenate([run.order, last])
     found = Candidate(str(rule), "greedy", count(exact.graph, exact.sizes, order))
     log.info("%s: %.4g flops, after %.1f passes of work", rule, found.flops, run.work)
     return found, run.work

@@ -23,7 +23,13 @@ from blporder.ordering.greedy.pivoting import (
     update_variables,
 )
 from blporder.ordering.greedy.postponing import bring_up_to_date
-from blporder.ordering.greedy.quotient import STALE, Quotient, compact_arena, new_quotient
+from blporder.ordering.greedy.quotient import (
+    STALE,
+    Quotient,
+    compact_arena,
+    drop_dense_rows,
+    new_quotient,
+)
 from blporder.symbolic.counts import block_flops
 
 # Dropping this many bits of a float leaves a logarithmic key, with 64 steps to each doubling.
@@ -39,6 +45,9 @@ class Rule(NamedTuple):
     # The rows of a mass elimination may have fewer neighbours than the pivot, so it saves flops to
     # put them first, as AMD does. The flops that are counted are then only an upper bound.
     pivot_last: bool = False
+    # A row with a longer list, which must not be in the order, counts only in the first degrees, as
+    # a dense row does in AMD. The flops leave it out.
+    longest_list: float = math.inf
 
     def __str__(self) -> str:
         return f"minimum fill over size^{self.size_roots / 4}" if self.by_fill else "minimum degree"
@@ -73,6 +82,7 @@ def eliminate(
     if len(region.carriers):
         _list_carriers_last(region.carriers, order, widths, np.empty(len(order), np.int32))
     quotient = new_quotient(region, order, widths)
+    drop_dense_rows(quotient, rule.longest_list)
     return flops, _eliminate_stages(quotient, queue, rule, budget, order, widths, flops)
 
 

@@ -265,7 +265,7 @@ def _merge(graph: BitGraph, v: int, twin: int) -> None:
 
 @inline
 def _key(graph: BitGraph, scoring: Scoring, v: int) -> int:
-    """The logarithm of the score, as in elimination.py. A vertex with no fill always comes first."""
+    """The logarithm of the score, as in elimination.py. A vertex with no fill comes first."""
     vertex = graph.vertices[v]
     logarithm = float_bits(vertex.fill + scoring.degree_weight * vertex.degree + 1.0)
     logarithm -= (float_bits(float(vertex.size)) - float_bits(1.0)) // 4 * scoring.size_roots

@@ -45,7 +45,7 @@ def bring_up_to_date(quotient: Quotient, v: int, pivot: int) -> None:
     first_variable = end = node.start
     for i in range(node.start, node.start + node.length):
         live = _representative(quotient, lists[i])
-        if live == v or live == pivot or extras[live].is_listed:  # noqa: SIM109
+        if live == v or live == pivot or extras[live].is_listed or not quotient.marks[live]:  # noqa: SIM109
             continue
         extras[live].is_listed, lists[end] = True, live
         if nodes[live].size == 0:

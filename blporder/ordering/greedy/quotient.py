@@ -119,6 +119,14 @@ def _list_cliques_first(quotient: Quotient) -> None:
 
 
 @step
+def drop_dense_rows(quotient: Quotient, longest_list: float) -> None:
+    """They stay in other lists, as dead nodes, until those are pruned."""
+    for v in range(len(quotient.nodes) if longest_list < len(quotient.nodes) else 0):
+        if quotient.nodes[v].length > longest_list and quotient.nodes[v].size:
+            quotient.nodes[v].size = quotient.marks[v] = 0
+
+
+@step
 def compact_arena(quotient: Quotient, eliminated: Ints) -> int:
     """Close the gaps between the live elements, and return the arena's new end."""
     end = quotient.arena

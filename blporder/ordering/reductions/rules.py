@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable
 import numpy as np
 
 from blporder._kernel import Bytes, Flags, Ints
+from blporder.graph.graph import Graph
 from blporder.graph.region import has_clique_vertices
 from blporder.graph.renumbering import renumber
 from blporder.ordering.reductions.near_twins import find_near_twins, union_graph
@@ -75,14 +76,21 @@ def peel_in_rounds(given: Reduced) -> Reduced:
 
 def set_dense_rows_aside(given: Reduced) -> Reduced:
     """They come last in any good order, and would make elimination quadratic."""
-    lengths, n = np.diff(given.graph.offsets), len(given.sizes)
-    mean = len(given.graph.neighbors) / max(n, 1)
-    is_dense = (lengths > max(DENSE_OVER_ROOT * n**0.5, DENSE_OVER_MEAN * mean)) & (given.sizes > 0)
-    if not is_dense.any():
-        return given
-    rows = np.flatnonzero(is_dense & (given.pinned() == 0)).astype(np.int32)
-    last = rows[np.argsort(lengths[rows], kind="stable")]
-    return _without(given, is_dense.view(np.uint8), last=last)
+    is_dense, last = dense_rows(given)
+    return _without(given, is_dense.view(np.uint8), last=last) if is_dense.any() else given
+
+
+def dense_rows(given: Reduced) -> tuple[Flags, Ints]:
+    """A flag for each dense row; and those that are not late, from the shortest to the longest."""
+    lengths = np.diff(given.graph.offsets)
+    is_dense = (lengths > longest_sparse_row(given.graph)) & (given.sizes > 0)
+    rows = np.setdiff1d(np.flatnonzero(is_dense), given.late).astype(np.int32)
+    return is_dense, rows[np.argsort(lengths[rows], kind="stable")]
+
+
+def longest_sparse_row(graph: Graph) -> float:
+    n = len(graph.offsets) - 1
+    return max(DENSE_OVER_ROOT * n**0.5, DENSE_OVER_MEAN * len(graph.neighbors) / max(n, 1))
 
 
 REDUCTIONS: dict[str, Callable[[Reduced], Reduced]] = {
