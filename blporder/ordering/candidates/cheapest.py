@@ -14,7 +14,9 @@ log = logging.getLogger("blporder")
 # What CHOLMOD spends beside its arithmetic, as the flops that it would do in that time.
 FLOPS_PER_SUPERNODE = 50_000
 FLOPS_PER_UPDATE_ENTRY = 20
-# Flops within this factor of the fewest count as equal.
+# CHOLMOD uses supernodes from so many flops for each entry of the factor.
+SUPERNODAL_FROM = 40
+# Then flops within this factor of the fewest count as equal.
 CLOSE = 1.01
 
 
@@ -41,7 +43,9 @@ def cheapest(candidates: Sequence[Candidate], sizes: Ints, balanced: bool = Fals
     if len(candidates) == 1:
         return candidates[0]
     costs = [each.critical_flops if balanced else each.flops for each in candidates]
-    most = CLOSE * min(costs)
+    columns = candidates[costs.index(min(costs))].columns
+    is_supernodal = columns.total >= SUPERNODAL_FROM * int(columns.counts.sum())
+    most = (CLOSE if is_supernodal else 1) * min(costs)
     close = [each for each, cost in zip(candidates, costs, strict=True) if cost <= most]
     if len(close) == 1:
         winner, reason = close[0], f"the fewest {'critical ' * balanced}flops"

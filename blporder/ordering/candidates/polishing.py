@@ -32,23 +32,22 @@ class Polish(NamedTuple):
     most_flops: float
     # The first job is a trial. The others run only if it promises to save this share of the flops.
     least_saving: float = 0.0
+    # A small graph gets up to so many times the rounds and the tries, as they cost it little.
+    repeats: int = 1
 
 
 def polished(exact: Reduced, given: Candidate, polish: Polish, seed: int) -> Task[Candidate]:
     """A candidate with no more flops."""
-    size = max(pass_size(whole_region(exact.graph, exact.sizes)), SMALLEST_PASS)
+    size = pass_size(whole_region(exact.graph, exact.sizes))
+    repeats, size = min(1 + 2 * SMALLEST_PASS // size, polish.repeats), max(size, SMALLEST_PASS)
     best, before, work = given, given.flops, 0
     if not 0 < before <= polish.most_flops * size or has_clique_vertices(exact.sizes):
         return given
-    for k, most in enumerate(polish.rounds):
-        windows, rate = (
-            cut_windows(exact.graph, *best.columns[:4], most),
-            polish.work * size / before,
-        )
+    for k, most in enumerate(repeats * polish.rounds):
+        windows = cut_windows(exact.graph, *best.columns[:4], most)
+        effort = polish.work * size / before, repeats * polish.tries, derive_seed(seed, k)
         jobs = [
-            partial(
-                improve_windows, *exact[:2], windows, hand, rate, polish.tries, derive_seed(seed, k)
-            )
+            partial(improve_windows, exact.graph, exact.sizes, windows, hand, *effort)
             for hand in _dealt(windows)
         ]
         results = []

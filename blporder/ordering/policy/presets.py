@@ -82,7 +82,7 @@ PRESETS = {
             fewest_leaves=16,
         ),
         rivalry=RIVALRY,
-        polish=Polish(rounds=(200,), tries=2, work=20.0, most_flops=100.0, least_saving=0.02),
+        polish=Polish(rounds=(200, 60), tries=2, work=20.0, most_flops=100.0, least_saving=0.02),
     ),
     "strong": Settings(
         name="strong",
@@ -103,8 +103,14 @@ PRESETS = {
             work=150.0,
         ),
         sweeps=(1 / 2, 1 / 6, 1 / 20, 1 / 60),
-        annealing=Schedule(rounds=5, work=15.0),
-        polish=Polish(rounds=2 * (1000, 300, 100, 40), tries=4, work=30.0, most_flops=480.0),
+        annealing=Schedule(rounds=4, work=15.0),
+        polish=Polish(
+            rounds=(1000, 300, 100, 25, 150, 60, 12),
+            tries=4,
+            work=30.0,
+            most_flops=480.0,
+            repeats=8,
+        ),
         smallest_threaded=2000,
     ),
     "paper": Settings(

@@ -31,7 +31,7 @@ NONE = -1
 FLOPS_PER_STEP = 16
 # A window's first try has the scoring that does best on average. The others draw one at random.
 FIRST_SCORING = Scoring(size_roots=2, degree_weight=0.0, noise=0)
-MOST_NOISE = 32
+NOISE = 32  # The most for a quarter of the tries. The others have up to 2, 4 or 8 times that.
 
 
 class Windows(NamedTuple):
@@ -194,4 +194,4 @@ def _try_scorings(
 
 @inline
 def _random_scoring(rng: Rng) -> Scoring:
-    return Scoring(below(rng, 4), 0.5 * below(rng, 3), below(rng, MOST_NOISE))
+    return Scoring(below(rng, 4), 0.5 * below(rng, 3), below(rng, NOISE << below(rng, 4)))
