@@ -55,7 +55,7 @@ def matrices(args):
     listing = Path(__file__).with_name("matrices.md").read_text(encoding="utf-8")
     listed = dict(re.findall(r"(?m)^\| (\S+) \| (\w+) \| \d", listing))
     for name in names:
-        kind = index[name]["class"] if name in index else listed.get(name, "other")
+        kind = index.get(name, {}).get("class") or listed.get(name, "other")
         yield name, kind, blporder.read_matrix(files[name]).tocsr()
 
 

@@ -68,6 +68,15 @@ def test_interior_point():
     assert c @ x == pytest.approx(linprog(c, A_eq=B, b_eq=d).fun, rel=1e-7)
 
 
+def test_order_once():
+    Q, B, c, d, x, y, z, K, p, factor = run("order_once", *"QBcdxyzKp", "factor")
+    assert_allclose(B @ x, d, atol=1e-7)
+    assert_allclose(Q @ x + c + B.T @ y, z, atol=1e-7)
+    assert min(x.min(), z.min()) > 0
+    assert x @ z < 1e-6
+    assert factor.L.nnz == fill_stats(K, p).nnz
+
+
 def test_least_squares():
     A, x, b, p = run("least_squares", "A", "x", "b", "p")
     assert_allclose(x, np.linalg.lstsq(A.toarray(), b, rcond=None)[0])

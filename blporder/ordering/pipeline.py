@@ -49,26 +49,22 @@ def order_graph(
 ) -> Job[Dissection]:
     """Order a graph whose vertices stand for `sizes` rows, ending with the `late` ones."""
     # The *exact* graph has the fill of the given one under every order, so candidates meet on it.
-    exact, rows = (
-        reduce(Reduced(graph, sizes, late), settings.among("twins")),
-        int(np.count_nonzero(sizes)),
-    )
+    exact = reduce(Reduced(graph, sizes, late), settings.among("twins"))
+    rows = int(np.count_nonzero(sizes))
     del graph, sizes
     best = _without_fill(exact) if settings.among("chordal test") else None
     if best is None:
         exact = reduce(exact, settings.among("renumbering"))
         best = yield from _best_candidate(exact._replace(steps=()), settings, runtime)
-    return _as_result(
-        best if settings.hybrid else best._replace(method="dissection"), exact.steps, rows, late
-    )
+    if not settings.hybrid:
+        best = best._replace(method="dissection")
+    return _as_result(best, exact.steps, rows, late)
 
 
 def _without_fill(exact: Reduced) -> Candidate | None:
-    if (
-        len(exact.late)
-        or has_clique_vertices(exact.sizes)
-        or not len(order := perfect_order(exact.graph))
-    ):
+    if len(exact.late) or has_clique_vertices(exact.sizes):
+        return None
+    if not len(order := perfect_order(exact.graph)):
         return None
     log.info("the graph is chordal, so it has an order without fill")
     return Candidate("no fill", "greedy", count(exact.graph, exact.sizes, order))
@@ -86,9 +82,8 @@ def _best_candidate(exact: Reduced, settings: Settings, runtime: Runtime) -> Tas
             candidates += yield from challenge(exact, dissection, settings.rivalry, may_sweep)
         else:
             candidates.append(dissection)
-    return (
-        yield from _refined(exact, cheapest(candidates, exact.sizes, settings.balanced), settings)
-    )
+    winner = cheapest(candidates, exact.sizes, settings.balanced)
+    return (yield from _refined(exact, winner, settings))
 
 
 def _dissection(exact: Reduced, settings: Settings, runtime: Runtime) -> Job[Candidate]:
@@ -115,9 +110,8 @@ def _dissection(exact: Reduced, settings: Settings, runtime: Runtime) -> Job[Can
     aside = try_long_rows(core, strategy, settings.seed) if settings.among("long rows") else None
     advance = partial(runtime.done.advance, work_in(len(vertices)))
     context = Context(strategy, len(vertices), advance, runtime.send)
-    return as_candidate(
-        dissect_core(core, aside, settings.seed, context), vertices, reduced.steps, exact
-    )
+    job = dissect_core(core, aside, settings.seed, context)
+    return as_candidate(job, vertices, reduced.steps, exact)
 
 
 def _refined(exact: Reduced, best: Candidate, settings: Settings) -> Task[Candidate]:
@@ -146,9 +140,7 @@ def _as_result(best: Candidate, steps: tuple[Step, ...], rows: int, late: Ints) 
     stops[-1:] = len(order)
     above = tree_over(stops, parent).parent if len(stops) > 1 else np.full(len(stops), -1)
     if len(late):
-        above, row_stops = (
-            np.append(np.where(above < 0, len(above), above), -1),
-            np.append(row_stops, rows),
-        )
+        above = np.append(np.where(above < 0, len(above), above), -1)
+        row_stops = np.append(row_stops, rows)
     tree = Tree(np.append(0, row_stops)[:-1], row_stops, above)
     return Dissection(np.concatenate([perm, late], dtype=np.intp), tree, best.method)

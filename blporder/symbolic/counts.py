@@ -84,4 +84,4 @@ def unfinished_ancestor(ancestor: Ints, j: int) -> int:
 def block_flops(columns: int, below: int) -> float:
     """Σ (below + i)² for i = 1 … columns: the flops of a dense block with so many rows below."""
     s, b = float(columns), float(below)
-    return s * (b * (b + s + 1) + (s + 1) * (2 * s + 1) / 6)
+    return s * b * (b + s + 1) + s * (s + 1) * (2 * s + 1) / 6

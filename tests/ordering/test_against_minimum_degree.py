@@ -57,3 +57,19 @@ def test_every_effort_is_near_amd_or_better(A, options):
 )
 def test_the_trials_let_a_rule_through_that_wins(A, preset):
     assert fill_stats(A, nested_dissection(A, preset=preset)).flops < 1.03 * amd_flops(A)
+
+
+@pytest.mark.cholmod
+@pytest.mark.parametrize("name", ["arki0002", "prob02", "st_m1", "rocket50"])
+def test_public_kkt_patterns_that_tempt_a_rule_to_do_worse(shared, name):
+    """Peeling harms the first two. The others need AMD's mass elimination, and its dense rows."""
+    A = blporder.read_matrix(shared / "programs" / f"{name}.mtx.gz")
+    assert fill_stats(A, nested_dissection(A)).flops <= amd_flops(A)
+
+
+@pytest.mark.cholmod
+def test_small_random_kkt_patterns():
+    for seed in range(30):
+        J = sp.random_array((40, 60), density=0.03 + seed / 300, format="csr", random_state=seed)
+        K = sp.block_array([[sp.eye_array(60), J.T], [J, sp.eye_array(40)]])
+        assert fill_stats(K, nested_dissection(K)).flops <= 1.01 * amd_flops(K)

@@ -94,15 +94,32 @@ def test_a_sweep_never_adds_flops_and_counts_them_exactly(mask, most, work, seed
     )
 
 
-def test_near_ties_go_to_fewer_supernodes_and_balance_to_the_shorter_path():
+def test_balance_goes_to_the_shorter_path():
     exact = whole(gallery.laplacian(1023))
     along = candidate(exact, range(1023))
     halving = candidate(exact, np.argsort([(v + 1) & -(v + 1) for v in range(1023)], kind="stable"))
     assert cheapest([halving, along], exact.sizes) is along
     assert cheapest([along, halving], exact.sizes, balanced=True) is halving
-    for factor, winner in (0.995, along), (0.9, None):
-        scaled = halving._replace(columns=halving.columns._replace(total=factor * along.flops))
-        assert cheapest([scaled, along], exact.sizes) is (winner or scaled)
+
+
+@pytest.mark.parametrize(
+    ("flops_an_entry", "factor", "wide_wins"), [(50, 0.995, 1), (50, 0.9, 0), (30, 0.995, 0)]
+)
+def test_near_ties_go_to_fewer_supernodes_if_the_solver_uses_them(
+    flops_an_entry, factor, wide_wins
+):
+    exact = whole(gallery.laplacian(40, 40))
+    narrow, wide = (greedy_candidate(exact, rule)[0] for rule in (MIN_MEAN_FILL, MIN_DEGREE))
+    flops = flops_an_entry * float(narrow.columns.counts.sum())
+    narrow = narrow._replace(columns=narrow.columns._replace(total=factor * flops))
+    wide = wide._replace(columns=wide.columns._replace(total=flops))
+    assert cheapest([narrow, wide], exact.sizes) is (wide if wide_wins else narrow)
+
+
+def test_many_factorisations_buy_the_polish_and_one_does_not(decisions):
+    K = gallery.kkt(20, 20)
+    assert "windows" in decisions(K, factorizations=300)
+    assert "windows" not in decisions(K, factorizations=1)
 
 
 def control(stencil):
@@ -127,6 +144,7 @@ VERDICTS = {
     "mesh": (lambda: gallery.fem_mesh(12_000).matrix, "leaves by minimum fill"),
     "global rows": (lambda: with_long_rows(gallery.laplacian(60, 60), 10, 150), "are set aside"),
     "local rows": (with_local_long_rows, "are left in"),
+    "hubs": (lambda: gallery.scale_free(5000), "coarsening in pairs"),
     "chordal": (lambda: random_two_tree(3000), "an order without fill"),
     "twins": (lambda: gallery.elasticity(10, 10), "twins: 100 of 200 vertices are left"),
 }

@@ -16,7 +16,7 @@ from blporder.ordering.greedy.elimination import UNLIMITED, Rule, eliminate
 from tests.support.orderings import dense_flops
 from tests.support.patterns import masks
 
-rules = st.builds(Rule, st.booleans(), st.integers(0, 4), st.booleans())
+rules = st.tuples(st.booleans(), st.integers(0, 4), st.booleans()).map(lambda each: Rule(*each))
 
 
 def random_region(mask, seed):

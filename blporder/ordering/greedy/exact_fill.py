@@ -136,13 +136,10 @@ def _eliminate_all(
             work += _join_to_later_neighbors(graph, around[i], pivot)
         for i in range(count):  # The pivot's neighbours are a clique now.
             vertex = vertices[around[i]]
-            vertex.fill -= center.size * np.int64(
-                vertex.degree + vertex.size - center.degree - center.size
-            )
-            vertex.degree, vertex.checksum = (
-                vertex.degree - center.size,
-                vertex.checksum - center.tag,
-            )
+            outside = vertex.degree + vertex.size - center.degree - center.size
+            vertex.fill -= center.size * np.int64(outside)
+            vertex.degree -= center.size
+            vertex.checksum -= center.tag
             _clear(graph, around[i], pivot)
             _mark_stale(graph, around[i])
         center.size = 0
@@ -255,11 +252,9 @@ def _merge(graph: BitGraph, v: int, twin: int) -> None:
         while word:
             _clear(graph, 64 * k + lowest_set_bit(word), twin)
             word &= word - 1
-    kept.size, kept.degree, kept.tag = (
-        kept.size + gone.size,
-        kept.degree - gone.size,
-        kept.tag + gone.tag,
-    )
+    kept.size += gone.size
+    kept.degree -= gone.size
+    kept.tag += gone.tag
     kept.next_twin, gone.next_twin, gone.size = gone.next_twin, kept.next_twin, 0
 
 
