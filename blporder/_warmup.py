@@ -11,7 +11,7 @@ from blporder import gallery
 from blporder._kernel import origins
 from blporder._kernel.compiled import why_unstored
 from blporder._scheduler import run_here
-from blporder.graph.convert import as_graph
+from blporder.graph.convert import _copy_in_pieces, as_graph
 from blporder.graph.graph import Graph
 from blporder.graph.renumbering import renumber
 from blporder.ordering.policy.presets import PRESETS
@@ -90,6 +90,7 @@ def _update(**options: Any) -> None:
 def _treat_as_large(graph: Graph) -> None:
     """Call what only a large matrix would reach."""
     renumber(graph)
+    run_here(_copy_in_pieces(graph, 0))
     union_graph(graph, np.zeros(len(graph.offsets) - 1, np.int32), 1)
     ones = np.ones(len(graph.offsets) - 1)
     weighted = WeightedGraph(*graph, UNIT_EDGES, ones, ones)

@@ -103,7 +103,7 @@ def check_workers(workers: Any) -> int:
 
 def check_integer(value: Any, name: str, least: int) -> int:
     """An integer that is at least `least`."""
-    if isinstance(value, bool) or not isinstance(value, numbers.Integral):
+    if isinstance(value, bool) or not isinstance(value, int | numbers.Integral):
         raise TypeError(f"{name} must be an integer, not {type(value).__name__}")
     if int(value) < least:
         raise ValueError(f"{name} must be at least {least}, not {value}")

@@ -1,6 +1,8 @@
 """Turn a square matrix into the Graph of A + Aᵀ, and a Graph into a matrix."""
 
 import secrets
+from functools import partial
+from itertools import accumulate
 from typing import Any
 
 import numpy as np
@@ -8,25 +10,34 @@ import scipy.sparse as sp
 
 from blporder._kernel import Ints, Longs, step
 from blporder._kernel.random import scramble
-from blporder.graph.graph import Graph
+from blporder._scheduler import Task, run
+from blporder.graph.graph import Graph, adjacent, vertex_count
 from blporder.graph.pattern import Entries, Lists, as_entries, read_pattern
+from blporder.graph.pieces import in_pieces, pieces
 from blporder.graph.structure import check_square
 
+SMALLEST_THREADED = 500_000  # Entries.
+UNSORTED = -1
 
-def as_graph(A: Any) -> Graph:
+
+def as_graph(A: Any, workers: int = 1) -> Graph:
     """The pattern of A + Aᵀ less the diagonal, as sorted lists in arrays of its own.
 
     A is a SciPy sparse matrix, a dense one, METIS's ``(xadj, adjncy)`` or a NetworkX graph.
     """
-    return graph_of(read_pattern(A))
+    return graph_of(read_pattern(A), workers)
 
 
-def graph_of(pattern: Entries | Lists) -> Graph:
+def graph_of(pattern: Entries | Lists, workers: int = 1) -> Graph:
     check_square(pattern.shape)
     if isinstance(pattern, Lists):
-        n = pattern.shape[0]
-        graph = _empty_graph(n, len(pattern.indices))
-        if _copy_if_symmetric(pattern.offsets, pattern.indices, graph, secrets.randbits(63)):
+        lists, key = Graph(pattern.offsets, pattern.indices), secrets.randbits(63)
+        if workers > 1 and len(pattern.indices) >= SMALLEST_THREADED:
+            graph, is_copied = run(_copy_in_pieces(lists, key), workers)
+        else:
+            graph = _empty_graph(pattern.shape[0], len(pattern.indices))
+            is_copied = _copy_if_symmetric(lists, graph, key)
+        if is_copied:
             return Graph(graph.offsets, graph.neighbors[: graph.offsets[-1]])
     return symmetrize(as_entries(pattern))
 
@@ -72,26 +83,54 @@ def _empty_graph(n: int, room: int) -> Graph:
 
 
 @step
-def _copy_if_symmetric(offsets: Longs, indices: Ints, graph: Graph, key: int) -> bool:
-    """Copy all but the diagonal, or give up on lists that are not sorted and symmetric.
+def _copy_if_symmetric(lists: Graph, graph: Graph, key: int) -> bool:
+    """Copy all but the diagonal, and say whether the lists are sorted and symmetric."""
+    count, balance = _check_symmetry(lists, key, 0, vertex_count(lists))
+    is_clean = count != UNSORTED and bool(balance == 0)
+    _copy_off_diagonal(lists, graph, 0, 0, vertex_count(lists) * is_clean)
+    return is_clean
+
+
+def _copy_in_pieces(lists: Graph, key: int) -> Task[tuple[Graph, bool]]:
+    """The same, side by side."""
+    checks = yield from in_pieces(lists.offsets, _check_symmetry, lists, key)
+    counts, balances = zip(*checks, strict=True)
+    if UNSORTED in counts or sum(balances) % 2**64:
+        return lists, False
+    *firsts, total = accumulate(counts, initial=0)
+    graph = _empty_graph(len(lists.offsets) - 1, total)
+    places = zip(firsts, pieces(lists.offsets), strict=True)
+    yield [partial(_copy_off_diagonal, lists, graph, first, *piece) for first, piece in places]
+    return graph, True
+
+
+@step
+def _check_symmetry(lists: Graph, key: int, start: int, stop: int) -> tuple[int, np.uint64]:
+    """The number of entries off the diagonal in these lists, or UNSORTED; and their balance.
 
     Looking up each entry's mirror image would miss the cache. So an entry and its image add the
     same 64-bit hash with opposite signs. Under a random key, no other pattern is likely ever to
     sum to zero.
     """
-    size, balance = 0, np.uint64(0)
-    for v in range(len(offsets) - 1):
+    count, balance = 0, np.uint64(0)
+    for v in range(start, stop):
         previous = -1
-        for k in range(offsets[v], offsets[v + 1]):
-            u = indices[k]
+        for u in adjacent(lists, v):
             if u <= previous:
-                return False
+                return UNSORTED, balance
             pair = scramble(np.uint64((min(u, v) << 32 | max(u, v)) ^ key))
             balance += pair * np.uint64(int(u > v) - int(u < v))
-            graph.neighbors[size], previous = u, u
-            size += u != v
-        graph.offsets[v + 1] = size
-    return bool(balance == 0)
+            count, previous = count + (u != v), u
+    return count, balance
+
+
+@step
+def _copy_off_diagonal(lists: Graph, graph: Graph, end: int, start: int, stop: int) -> None:
+    for v in range(start, stop):
+        for u in adjacent(lists, v):
+            if u != v:
+                graph.neighbors[end], end = u, end + 1
+        graph.offsets[v + 1] = end
 
 
 @step

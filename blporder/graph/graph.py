@@ -47,7 +47,7 @@ def degree(graph: Adjacency, v: int) -> int:
 
 @inline
 def look_ahead(graph: Adjacency, vertices: Ints, i: int, end: int) -> None:
-    """Fetch the lists that a loop over ``vertices[i:end]`` will soon read, as no cache foresees."""
+    """Prefetch lists that the hardware cannot predict, for a loop over ``vertices[i:end]``."""
     if i + 2 * LEAD < end:
         prefetch(graph.offsets, vertices[i + 2 * LEAD])
         prefetch(graph.neighbors, graph.offsets[vertices[i + LEAD]])

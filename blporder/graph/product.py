@@ -24,13 +24,14 @@ ROOM_PER_CLIQUE = 1 / 8  # The share of the room that a single clique may take.
 DENSE_WORK, DENSE_SHARE = 100, 1 / 6
 
 
-def ordering_graph(A: Any, mode: str | None) -> tuple[Graph, int, Ints]:
+def ordering_graph(A: Any, mode: str | None, workers: int = 1) -> tuple[Graph, int, Ints]:
     """The graph to order, how many of its vertices are the matrix's own, and those to put last.
 
     The others are *clique vertices*: each is joined to the members of a clique too large to form.
     """
     if mode is None:
-        graph = A if isinstance(A, Graph) else as_graph(A)  # A Graph has been checked already.
+        # A Graph has been checked already.
+        graph = A if isinstance(A, Graph) else as_graph(A, workers)
         return graph, len(graph.offsets) - 1, np.empty(0, np.int32)
     cliques = read_cliques(A, mode)
     graph, rest = form_what_fits(cliques, SPARE_ROOM + ROOM_PER_ENTRY * cliques.nnz)

@@ -43,7 +43,7 @@ class Components(NamedTuple):
 
 
 def has_clique_vertices(sizes: Ints) -> bool:
-    return not sizes.all()
+    return int(np.count_nonzero(sizes)) < len(sizes)
 
 
 @kernel

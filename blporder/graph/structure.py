@@ -48,7 +48,7 @@ def check_offsets(offsets: NDArray[Any], name: str, lists: int, entries: int) ->
     if offsets[0] != 0:
         raise ValueError(f"{name} starts from {offsets[0]}, not from 0")
     falls = offsets[1:] < offsets[:-1]
-    if falls.any():
+    if np.count_nonzero(falls):
         raise ValueError(f"{name} decreases after position {falls.argmax()}")
     if offsets[-1] > entries:
         raise ValueError(f"{name} ends at {offsets[-1]}, but there are only {entries} indices")

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from blporder._kernel import Ints
 from blporder._progress import WorkDone, progress_callback
 from blporder._scheduler import Job, run, run_here
 from blporder.graph.checks import (
@@ -20,6 +21,7 @@ from blporder.graph.checks import (
     check_stages,
     check_workers,
 )
+from blporder.graph.graph import Graph
 from blporder.graph.product import ordering_graph
 from blporder.ordering.constraints.stages import order_afresh
 from blporder.ordering.constraints.updating.update import order_with_history, update
@@ -221,7 +223,7 @@ def order_matrix(
     remote = None if executor is None else Remote(executor)
     runtime = Runtime(WorkDone(), remote.send if remote else None)
     with progress_callback(progress) as report:
-        problem = _read_problem(A, mode, weights, last, stages)
+        problem = _read_problem(ordering_graph(A, mode, workers), weights, last, stages)
         n, entries = int(np.count_nonzero(problem.sizes)), len(problem.graph.neighbors)
         log.info("ordering %d rows with %d entries off the diagonal: %s", n, entries, settings)
         task = _ordering_task(problem, previous, origin, keeps_pattern, settings, runtime)
@@ -239,10 +241,10 @@ def order_matrix(
     return dissection
 
 
-def _read_problem(A: Any, mode: str | None, weights: Any, last: Any, stages: Any) -> Problem:
-    graph, n, in_dense_rows = ordering_graph(A, mode)
-    sizes, late = check_block_sizes(weights, n).astype(np.int32), check_last(last, n)
-    sizes = np.pad(sizes, (0, len(graph.offsets) - 1 - n))  # Clique vertices have size 0.
+def _read_problem(read: tuple[Graph, int, Ints], weights: Any, last: Any, stages: Any) -> Problem:
+    graph, n, in_dense_rows = read
+    sizes, late = np.zeros(len(graph.offsets) - 1, np.int32), check_last(last, n)
+    sizes[:n] = 1 if weights is None else check_block_sizes(weights, n)  # Clique vertices have 0.
     if stages is not None:
         stages = check_stages(stages, n)
         if len(others := np.delete(stages, late)) and others.min() < others.max():
@@ -250,9 +252,9 @@ def _read_problem(A: Any, mode: str | None, weights: Any, last: Any, stages: Any
                 stages = 2 * np.unique(stages, return_inverse=True)[1].astype(np.int64)
                 stages[in_dense_rows] += 1
             return Problem(graph, sizes, late, stages)
-    return Problem(
-        graph, sizes, np.concatenate([in_dense_rows[~np.isin(in_dense_rows, late)], late])
-    )
+    if len(in_dense_rows):
+        late = np.concatenate([in_dense_rows[~np.isin(in_dense_rows, late)], late])
+    return Problem(graph, sizes, late)
 
 
 def _ordering_task(

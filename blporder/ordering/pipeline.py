@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from blporder._kernel import Ints
+from blporder._kernel.random import derive_seed
 from blporder._progress import WorkDone
 from blporder._scheduler import Job, Sender, Task
 from blporder.graph.graph import Graph
@@ -15,8 +16,9 @@ from blporder.graph.region import extract_all, has_clique_vertices, whole_region
 from blporder.ordering.candidates.cheapest import Candidate, cheapest
 from blporder.ordering.candidates.dissections import as_candidate, dissect_core
 from blporder.ordering.candidates.polishing import polished
-from blporder.ordering.candidates.rivals import challenge
+from blporder.ordering.candidates.rivals import challenge, run_safeguard, will_need_safeguard
 from blporder.ordering.candidates.sweeps import sweep
+from blporder.ordering.candidates.tiny import order_tiny
 from blporder.ordering.candidates.trials import (
     hedge_on_uneven_degrees,
     try_coarsening,
@@ -48,17 +50,32 @@ def order_graph(
     graph: Graph, sizes: Ints, late: Ints, settings: Settings, runtime: Runtime
 ) -> Job[Dissection]:
     """Order a graph whose vertices stand for `sizes` rows, ending with the `late` ones."""
+    if not len(late) and (tiny := _as_tiny(graph, sizes, settings)):
+        return tiny
     # The *exact* graph has the fill of the given one under every order, so candidates meet on it.
-    exact = reduce(Reduced(graph, sizes, late), settings.among("twins"))
+    exact = yield from reduce(Reduced(graph, sizes, late), settings.among("twins"))
     rows = int(np.count_nonzero(sizes))
     del graph, sizes
     best = _without_fill(exact) if settings.among("chordal test") else None
     if best is None:
-        exact = reduce(exact, settings.among("renumbering"))
+        exact = yield from reduce(exact, settings.among("renumbering"))
         best = yield from _best_candidate(exact._replace(steps=()), settings, runtime)
     if not settings.hybrid:
         best = best._replace(method="dissection")
     return _as_result(best, exact.steps, rows, late)
+
+
+def _as_tiny(graph: Graph, sizes: Ints, settings: Settings) -> Dissection | None:
+    if not 0 < len(sizes) <= settings.tiny.most_vertices or "tiny" not in settings.parts:
+        return None
+    if has_clique_vertices(sizes):
+        return None
+    perm = order_tiny(graph, sizes, settings.tiny, derive_seed(settings.seed, 0))
+    if not len(perm):
+        return None
+    log.info("the factor is tiny, so greedy rules alone order it")
+    block = np.array([0, len(perm), -1], np.intp)
+    return Dissection(perm.astype(np.intp), Tree(block[:1], block[1:2], block[2:]), "greedy")
 
 
 def _without_fill(exact: Reduced) -> Candidate | None:
@@ -71,17 +88,24 @@ def _without_fill(exact: Reduced) -> Candidate | None:
 
 
 def _best_candidate(exact: Reduced, settings: Settings, runtime: Runtime) -> Task[Candidate]:
-    candidates: list[Candidate] = []
+    early = None
     if settings.upgrades:
-        settings, candidates = yield from choose_effort(exact, settings)
-    if settings.strategy:
-        [dissection] = yield [partial(_dissection, exact, settings, runtime)]
-        log.info("dissection: %.4g flops", dissection.flops)
-        if settings.among("rivals") and len(dissection.columns.order):
-            may_sweep = "sweeps" in settings.parts and not settings.sweeps
-            candidates += yield from challenge(exact, dissection, settings.rivalry, may_sweep)
-        else:
-            candidates.append(dissection)
+        settings, early = yield from choose_effort(exact, settings)
+    if not settings.strategy:
+        assert early is not None
+        assert early[0] is not None  # It had no budget.
+        return early[0]
+    jobs: list[object] = [partial(_dissection, exact, settings, runtime)]
+    has_rivals = bool(settings.among("rivals")) and len(exact.late) < len(exact.sizes)
+    if has_rivals and not early and will_need_safeguard(exact, settings.rivalry):
+        dissection, early = yield [*jobs, partial(run_safeguard, exact, settings.rivalry)]
+    else:
+        [dissection] = yield jobs
+    log.info("dissection: %.4g flops", dissection.flops)
+    candidates = [dissection]
+    if has_rivals:
+        may_sweep = "sweeps" in settings.parts and not settings.sweeps
+        candidates = yield from challenge(exact, dissection, early, settings.rivalry, may_sweep)
     winner = cheapest(candidates, exact.sizes, settings.balanced)
     return (yield from _refined(exact, winner, settings))
 
@@ -89,10 +113,10 @@ def _best_candidate(exact: Reduced, settings: Settings, runtime: Runtime) -> Tas
 def _dissection(exact: Reduced, settings: Settings, runtime: Runtime) -> Job[Candidate]:
     """Reduce the graph to its core, suit the strategy to that, and dissect it.
 
-    This returns a task, so that the core leaves memory as soon as it is split.
+    This hands over to another task, so that the core leaves memory as soon as it is split.
     """
     assert settings.strategy
-    reduced = reduce(exact, settings.among("near twins", "peeling", "dense rows"))
+    reduced = yield from reduce(exact, settings.among("near twins", "peeling", "dense rows"))
     core, vertices = whole_region(reduced.graph, reduced.sizes), reduced.free()
     if settings.among("carriers first"):
         core = core._replace(carriers=reduced.carriers)

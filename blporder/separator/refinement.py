@@ -21,6 +21,7 @@ from blporder.separator.partition import (
     copy_partition,
     keep_better,
     new_partition,
+    score,
 )
 from blporder.separator.refiners.annealing import anneal
 from blporder.separator.refiners.fiduccia_mattheyses import Mover, move_vertices, new_mover
@@ -80,5 +81,7 @@ def polish(
         copy_partition(graph, trial, partition)
         cut_band(graph, trial, goal, search)
         move_vertices(graph, trial, goal, search, work.mover, work.rng)
-        if not keep_better(graph, goal, partition, trial):
+        is_worth_more = score(goal, trial) < (1 - search.band_gain) * score(goal, partition)
+        keep_better(graph, goal, partition, trial)
+        if not is_worth_more:
             break

@@ -46,4 +46,5 @@ class Search(NamedTuple):
     band_share: float = 0.6  # The most of a shore that it takes.
     band_first: bool = False  # Solve a band before the other refiners, to save them work.
     band_rounds: int = 0  # The most bands that are solved after them.
+    band_gain: float = 0.0  # A band that lowers the score by no more than this share is the last.
     v_cycles: int = 0

@@ -38,3 +38,17 @@ def subtree_sums(parent: Ints, values: Floats) -> Floats:
         if parent[j] >= 0:
             sums[parent[j]] += sums[j]
     return sums
+
+
+@kernel
+def largest_subtrees(parent: Ints, most: int) -> tuple[Ints, Ints]:
+    """The roots and the sizes of those subtrees of at most so many columns that lie in no other.
+
+    The forest must be in postorder.
+    """
+    first, count = first_descendants(parent), 0
+    roots, sizes = np.empty(len(parent), np.int32), np.empty(len(parent), np.int32)
+    for j, above in enumerate(parent):
+        if j - first[j] < most and (above < 0 or above - first[above] >= most):
+            roots[count], sizes[count], count = j, j + 1 - first[j], count + 1
+    return roots[:count], sizes[:count]

@@ -13,6 +13,7 @@ import numpy as np
 import pytest
 
 from blporder import gallery, nested_dissection
+from blporder._scheduler import run_here
 from blporder.graph.convert import as_graph
 from blporder.graph.region import Region
 from blporder.ordering.reductions.reduced import Reduced
@@ -92,7 +93,7 @@ def test_an_executor_gets_small_subtrees_that_cover_most_of_the_matrix_and_some_
     subtrees = [len(graph.offsets) - 1 for graph in graphs if isinstance(graph, Region)]
     cuts = [len(graph.offsets) - 1 for graph in graphs if not isinstance(graph, Region)]
     exact = Reduced(as_graph(A), np.ones(A.shape[0], np.int32), np.empty(0, np.int32))
-    core = len(reduce(exact, ["peeling"]).sizes)  # The driver's shares are of this.
+    core = len(run_here(reduce(exact, ["peeling"])).sizes)  # The driver's shares are of this.
     assert max(subtrees) < 0.2 * core <= min(cuts) <= max(cuts) <= core / 2
     assert 0.8 * A.shape[0] < sum(subtrees) < A.shape[0]
 

@@ -8,6 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from blporder import gallery
+from blporder._scheduler import run_here
 from blporder.graph.convert import as_graph
 from blporder.ordering.candidates.trials import long_rows
 from blporder.ordering.reductions.chordal import perfect_order
@@ -26,9 +27,8 @@ from tests.support.patterns import (
 
 
 def reduced(A, *names, late=()):
-    return reduce(
-        Reduced(as_graph(A), np.ones(A.shape[0], np.int32), np.array(late, np.int32)), names
-    )
+    given = Reduced(as_graph(A), np.ones(A.shape[0], np.int32), np.array(late, np.int32))
+    return run_here(reduce(given, names))
 
 
 @given(masks(), st.permutations(list(REDUCTIONS)), st.booleans())
@@ -47,9 +47,11 @@ def test_any_stack_of_reductions_expands_to_all_vertices_but_the_late(mask, name
 def test_twins_are_the_vertices_with_equal_closed_neighbourhoods(mask):
     mask = np.kron(mask | np.eye(len(mask), dtype=bool), np.ones((2, 2), bool))[1:, 1:]
     closed = (mask | mask.T).tolist()
-    leaders = find_twins(as_graph(mask), np.zeros(len(mask), np.uint8))
+    leaders, pinned = (
+        run_here(find_twins(as_graph(mask), np.full(len(mask), flag, np.uint8))) for flag in (0, 1)
+    )
     assert list(leaders) == [closed.index(row) for row in closed]
-    assert list(find_twins(as_graph(mask), np.ones(len(mask), np.uint8))) == [*range(len(mask))]
+    assert list(pinned) == [*range(len(mask))]
 
 
 @pytest.mark.parametrize(("doubled", "left"), [(3, 903), (90, 900)])
@@ -63,7 +65,7 @@ def test_twins_are_merged_only_if_that_shrinks_the_graph_enough(doubled, left):
 def test_peeling_leaves_the_graph_that_elimination_leaves(mask):
     graph, n = as_graph(mask), len(mask)
     pinned = (np.arange(n) % 7 == 6).view(np.uint8)
-    order, fates = peel(graph, np.ones(n, np.int32), pinned)
+    order, fates = run_here(peel(graph, np.ones(n, np.int32), pinned))
     assert sorted(order) == list(np.flatnonzero(fates != KEPT))
     assert not pinned[order].any()
     left = adjacency(mask)

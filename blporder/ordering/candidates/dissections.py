@@ -1,19 +1,21 @@
 """Dissect a core, and count the result as a candidate on the graph that it came from."""
 
 import math
+from functools import partial
 
 import numpy as np
 
-from blporder._kernel import Bytes, Ints
+from blporder._kernel import Bytes, Ints, step
 from blporder._memory import release_freed
 from blporder._scheduler import Job, Task
-from blporder.graph.region import Region, components
+from blporder.graph.graph import vertex_count
+from blporder.graph.region import Region, components, size_of
 from blporder.ordering.candidates.cheapest import Candidate
 from blporder.ordering.dissection.driver import Context, dissect_region, split
 from blporder.ordering.dissection.ordering import Ordering, has_children, small_subtrees
 from blporder.ordering.reductions.reduced import Reduced, Step, expand
 from blporder.ordering.reductions.rules import SMALLEST_RENUMBERED
-from blporder.ordering.tree.counting import count_on_tree, grow_tree
+from blporder.ordering.tree.counting import count_in_pieces, grow_tree
 
 # The elimination tree grows in subtrees of at most this share of the core, or of so many vertices.
 ETREE_SHARE, ETREE_VERTICES = 1 / 32, 5000
@@ -24,7 +26,7 @@ def dissect_core(core: Region, aside: Bytes | None, seed: int, context: Context)
     if aside is None:
         aside = np.zeros(context.total, np.uint8)
         # A split would copy the core in breadth-first order, which a large one is in already.
-        if context.total >= SMALLEST_RENUMBERED and len(components(core, aside).starts) == 2:
+        if context.total >= SMALLEST_RENUMBERED and _is_connected(core):
             return dissect_region(core, seed, math.inf, context)
     return split(core, aside, seed, context)
 
@@ -34,9 +36,27 @@ def as_candidate(
 ) -> Task[Candidate]:
     """The core has these `vertices` of the graph to which the `steps` have reduced `exact`."""
     [ordering] = yield [dissection]
-    release_freed(len(vertices))
     marks = small_subtrees(ordering, max(ETREE_SHARE * len(vertices), ETREE_VERTICES))
     order, marks = expand(steps, vertices.take(ordering.order), marks)
-    parent = yield from grow_tree(exact.graph, order, marks.reshape(-1, 2).tolist())
+    growing = grow_tree(exact.graph, order, marks.reshape(-1, 2).tolist())
+    parent, _ = yield [growing, partial(release_freed, len(vertices))]
     method = "dissection" if ordering.widths[has_children(ordering)].any() else "greedy"
-    return Candidate("dissection", method, count_on_tree(exact.graph, exact.sizes, order, parent))
+    columns = yield from count_in_pieces(exact.graph, exact.sizes, order, parent)
+    return Candidate("dissection", method, columns)
+
+
+def _is_connected(core: Region) -> bool:
+    none = np.zeros(size_of(core), np.uint8)
+    return _each_has_an_earlier_neighbor(core) or len(components(core, none).starts) == 2
+
+
+@step
+def _each_has_an_earlier_neighbor(core: Region) -> bool:
+    """All but the first, as in the breadth-first order of a connected graph."""
+    for v in range(1, vertex_count(core)):
+        k = core.offsets[v]
+        while k < core.offsets[v + 1] and core.neighbors[k] > v:
+            k += 1
+        if k == core.offsets[v + 1]:
+            return False
+    return True

@@ -2,7 +2,7 @@
 
 import logging
 import math
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -19,6 +19,9 @@ log = logging.getLogger("blporder")
 # Work is counted in *passes* over a graph, in which a vertex costs as much as so many list entries.
 # Then a pass is a similar share of a dissection's time, whether the graph is sparse or dense.
 ENTRIES_PER_VERTEX = 16
+
+# A rule's candidate, or None if it exceeded a limit; and its work.
+Outcome: TypeAlias = tuple[Candidate | None, float]
 
 
 class Run(NamedTuple):
@@ -38,8 +41,8 @@ def run_greedily(
 
 def greedy_candidate(
     exact: Reduced, rule: Rule, work: float = math.inf, flops: float = math.inf
-) -> tuple[Candidate | None, float]:
-    """The rule's ordering of the whole graph, or None if it exceeds a limit; and its work."""
+) -> Outcome:
+    """Order the whole graph, within so many passes of work and so many flops."""
     is_dense, last = dense_rows(exact)
     free = np.flatnonzero(~is_dense & (exact.pinned() == 0)).astype(np.int32)
     as_amd = rule._replace(pivot_last=True, longest_list=longest_sparse_row(exact.graph))

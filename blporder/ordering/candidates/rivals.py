@@ -13,14 +13,15 @@ from typing import NamedTuple
 import numpy as np
 
 from blporder._scheduler import Task
+from blporder.graph.graph import has_uneven_degrees
 from blporder.graph.region import extract_all, whole_region
 from blporder.ordering.candidates.cheapest import CLOSE, Candidate
-from blporder.ordering.candidates.greedy import greedy_candidate, run_greedily
-from blporder.ordering.candidates.sweeps import largest_subtrees, sweep
+from blporder.ordering.candidates.greedy import Outcome, greedy_candidate, run_greedily
+from blporder.ordering.candidates.sweeps import sweep
 from blporder.ordering.greedy.elimination import Rule
 from blporder.ordering.reductions.reduced import Reduced
 from blporder.symbolic.paths import total
-from blporder.symbolic.subtrees import subtree_sums
+from blporder.symbolic.subtrees import largest_subtrees, subtree_sums
 
 log = logging.getLogger("blporder")
 
@@ -52,21 +53,35 @@ class Trial(NamedTuple):
         return (1 - self.ratios[rule]) * self.share
 
 
+def run_safeguard(exact: Reduced, rivalry: Rivalry, flops: float = math.inf) -> Outcome:
+    return greedy_candidate(exact, rivalry.rules[0], FIRST_RULE_OVERDRAFT * rivalry.work, flops)
+
+
+def will_need_safeguard(exact: Reduced, rivalry: Rivalry) -> bool:
+    """Whether no trial is likely to stop it, so that it may as well run beside the dissection."""
+    is_tried = any(share * len(exact.sizes) >= SMALLEST_TRIED for share, _ in rivalry.climb)
+    return not is_tried or has_uneven_degrees(exact.graph)
+
+
 def challenge(
-    exact: Reduced, dissection: Candidate, rivalry: Rivalry, may_sweep: bool
+    exact: Reduced, dissection: Candidate, early: Outcome | None, rivalry: Rivalry, may_sweep: bool
 ) -> Task[list[Candidate]]:
-    """The dissection, swept if the trials promise a gain, and the rivals that came close to it."""
+    """The dissection, swept if the trials promise a gain, and the rivals that came close to it.
+
+    `early` is the safeguard's outcome, if that has run already.
+    """
     climbers, trials = yield from _climb(exact, dissection, rivalry)
-    rivals: list[Candidate] = []
-    spent = needed = 0.0
-    for rule in climbers:
+    if climbers and not early:
+        early = run_safeguard(exact, rivalry, CLOSE * dissection.flops)
+    safeguard, spent = early or (None, 0.0)
+    rivals, needed = [safeguard] if safeguard else [], spent
+    for rule in climbers[1:]:
         # A run is not begun unless it could afford what the last one took.
         if spent + needed > rivalry.work:
             log.info("%s: not run, as the budget is spent", rule)
             continue
         fewest = min(each.flops for each in [dissection, *rivals])
-        allowed = rivalry.work - spent if spent else FIRST_RULE_OVERDRAFT * rivalry.work
-        rival, needed = greedy_candidate(exact, rule, allowed, CLOSE * fewest)
+        rival, needed = greedy_candidate(exact, rule, rivalry.work - spent, CLOSE * fewest)
         rivals += [rival] if rival else []
         spent += needed
 

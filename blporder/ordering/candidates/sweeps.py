@@ -9,7 +9,6 @@ from functools import partial
 
 import numpy as np
 
-from blporder._kernel import Ints
 from blporder._scheduler import Task
 from blporder.graph.region import whole_region
 from blporder.ordering.candidates.cheapest import Candidate
@@ -18,17 +17,9 @@ from blporder.ordering.greedy.elimination import Rule
 from blporder.ordering.reductions.reduced import Reduced
 from blporder.ordering.tree.counting import count
 from blporder.symbolic.paths import total
-from blporder.symbolic.subtrees import first_descendants, subtree_sums
+from blporder.symbolic.subtrees import largest_subtrees, subtree_sums
 
 log = logging.getLogger("blporder")
-
-
-def largest_subtrees(parent: Ints, most: int) -> tuple[Ints, Ints]:
-    """The roots and the sizes of those subtrees of at most so many columns that lie in no other."""
-    sizes = np.arange(1, len(parent) + 1, dtype=np.int32) - first_descendants(parent)
-    is_small = np.append(sizes <= most, False)
-    roots = np.flatnonzero(is_small[:-1] & ~is_small[parent]).astype(np.int32)
-    return roots, sizes[roots]
 
 
 def sweep(

@@ -65,7 +65,9 @@ def try_coarsening(core: Region, strategy: Strategy) -> Strategy:
         "coarsening by %s: a sample's clusters have %.1f neighbours, and its matched groups %.1f"
     )
     log.info(message, "matching" if is_blurred else "clusters", by_clusters, by_matching)
-    return strategy.with_searches(lambda each: each._replace(cluster=0)) if is_blurred else strategy
+    # A cluster as small as a matched group hides nothing, and lets a large search be divided.
+    unblurred = strategy.with_searches(lambda each: each._replace(cluster=each.group))
+    return unblurred if is_blurred else strategy
 
 
 def hedge_on_uneven_degrees(core: Region, strategy: Strategy) -> Strategy:

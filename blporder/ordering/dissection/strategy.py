@@ -10,6 +10,8 @@ from blporder.separator.settings import Search
 
 LARGE_REGION = 100_000  # In vertices.
 SMALLEST_LEAF = 12
+# One kernel orders a subtree of up to this size or share. A larger one would keep workers idle.
+SUBTREE_SIZE, SUBTREE_SHARE = 8000, 1 / 20
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,8 +54,16 @@ class Strategy:
 
     def effort(self, vertices: int, total: int) -> Effort | None:
         """What a region gets, or None for a small subtree."""
-        earned = (e for e in self.efforts if vertices >= min(e.min_share * total, e.min_size))
-        return next(earned, None) if vertices > self.small_size else None
+        if vertices <= self.small_size:
+            return None
+        for effort in self.efforts:
+            if vertices >= min(effort.min_share * total, effort.min_size):
+                return effort
+        if vertices <= max(SUBTREE_SIZE, SUBTREE_SHARE * total):
+            return None
+        small = self.small
+        search = small.light_search if vertices < small.light_below else small.search
+        return Effort(searches=(search,), balance=small.balance)
 
     def with_searches(self, change: Callable[[Search], Search]) -> "Strategy":
         """With the same change to every search."""

@@ -77,8 +77,9 @@ def _link_cut(region: Region, rest: Ints, local: Ints, seen: Ints, inner: Graph)
 def _link_halo(region: Region, domains: Components, rest: Ints, seen: Ints, halo: Graph) -> None:
     m, k = vertex_count(halo), len(domains.starts) - 1
     shift = m - vertex_count(region)
-    end = halo.offsets[0] = 0
-    for v in range(m):
+    fill(halo.offsets, 0)
+    end = 0
+    for v in range(m if len(halo.neighbors) else 0):
         for member in row(domains, v) if v < k else rest[v - k : v - k + 1]:
             for h in adjacent(region.halo, member):
                 if seen[h + shift] != v:

@@ -13,7 +13,7 @@ import numpy as np
 
 from blporder._kernel import Bytes, Floats, Ints, fill, inline, kernel, step
 from blporder._kernel.buckets import MOST_KEYS, Buckets, new_buckets, pop, push
-from blporder._kernel.primitives import float_bits
+from blporder._kernel.primitives import float_bits, prefetch
 from blporder.graph.graph import vertex_count
 from blporder.graph.region import Region
 from blporder.ordering.greedy.pivoting import (
@@ -128,6 +128,7 @@ def _eliminate_stages(
             if work > budget.work or own_flops > flops_left:
                 return work
             pivot = pop(queue)
+            _prefetch_runners_up(quotient, queue, pivot)
             center = nodes[pivot]
             rows, below = center.size, rows_left - center.size
             if not rest_is_dense:  # Once the rest is a clique, any order will do.
@@ -151,6 +152,14 @@ def _eliminate_stages(
             done = _append_rows(quotient, pivot, rule.pivot_last, order, done)
         flops[stage], flops_left = own_flops, flops_left - own_flops
     return work
+
+
+@inline
+def _prefetch_runners_up(quotient: Quotient, queue: Buckets, pivot: int) -> None:
+    """The next in the pivot's bucket are likely pivots, and may lie anywhere in memory."""
+    second = min(queue.links[pivot].after, len(quotient.nodes) - 1)
+    prefetch(quotient.lists, quotient.nodes[second].start)
+    prefetch(quotient.nodes, queue.links[second].after)
 
 
 @inline

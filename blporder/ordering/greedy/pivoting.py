@@ -13,6 +13,7 @@ Source: Amestoy, Davis and Duff (1996).
 
 from blporder._kernel import inline
 from blporder._kernel.buckets import Buckets, remove
+from blporder._kernel.primitives import prefetch
 from blporder._kernel.random import fibonacci_hash
 from blporder.ordering.greedy.postponing import postpone_long_lists, postponed_rows
 from blporder.ordering.greedy.quotient import LONG_LIST, NONE, STALE, Quotient
@@ -50,6 +51,8 @@ def form_element(quotient: Quotient, queue: Buckets, pivot: int, start: int, lon
     reads, later_reads, any_stale = 0, 0, False
     for i in range(start, end):
         node = nodes[lists[i]]
+        prefetch(lists, node.start)  # The next two steps need these.
+        prefetch(quotient.extras, lists[i])
         reads, any_stale = reads + node.length, any_stale | (node.elements == STALE)
         if node.stage == center.stage:
             remove(queue, lists[i])

@@ -1,19 +1,27 @@
 """The one place where the caller's options become settings."""
 
 from dataclasses import replace
+from functools import lru_cache
 from typing import Any
 
 from blporder._options import check_choice, check_switch
 from blporder.graph.checks import check_integer, check_seed
 from blporder.ordering.dissection.strategy import Effort, Strategy
-from blporder.ordering.policy.presets import GREEDY, PRESETS
+from blporder.ordering.policy.presets import GREEDY, PRESETS, SHALLOW, TINY
 from blporder.ordering.policy.searches import EVENEST
 from blporder.ordering.policy.settings import Settings
 
-# A preset pays back from this value of: factorisations × flops / (vertices + list entries).
-PAYS_FROM = {"strong": 3_000_000, "default": 100_000, "fast": 3000}
+# Settings pay back from this value of: factorisations × the solver's work / a pass over the graph.
+PAYS_FROM = (
+    (2_000_000, PRESETS["strong"]),
+    (50_000, PRESETS["default"]),
+    (8000, PRESETS["fast"]),
+    (400, SHALLOW),
+)
+FEWEST_FOR_EXACT_FILL = 10  # Factorisations of a tiny matrix.
 # These parts order rows greedily that a dissection would have cut.
 GREEDY_PARTS = (
+    "tiny",
     "chordal test",
     "near twins",
     "peeling",
@@ -23,7 +31,7 @@ GREEDY_PARTS = (
     "windows",
 )
 # These make a tree tall.
-TALL_PARTS = ("chordal test", "peeling", "multisection", "sweeps", "annealing", "windows")
+TALL_PARTS = ("tiny", "chordal test", "peeling", "multisection", "sweeps", "annealing", "windows")
 BALANCED_LEAF = 60
 BALANCED_CLIMB = ((1 / 16, 1.0), (1 / 4, 1.0))
 
@@ -38,17 +46,30 @@ def settings_for(
     """Check these options of `nested_dissection`."""
     hybrid, balanced = check_switch(hybrid, "hybrid"), bool(check_switch(balanced, "balanced"))
     if factorizations is None:
-        named = check_choice("default" if preset is None else preset, PRESETS, "preset")
-        return _adapted(named, hybrid, balanced, check_seed(seed))
+        name = "default" if preset is None else preset
+        check_choice(name, PRESETS, "preset")
+        return _by_name(name, hybrid, balanced, check_seed(seed))
     if preset is not None:
         raise ValueError("factorizations= chooses the effort, so pass it or preset=, not both")
-    count, seed = check_integer(factorizations, "factorizations", 1), check_seed(seed)
-    upgrades = tuple(
-        (least / count, _adapted(PRESETS[name], hybrid, balanced, seed))
-        for name, least in PAYS_FROM.items()
-    )
-    cheapest = PRESETS["fast"] if balanced or hybrid is False else GREEDY
-    return replace(_adapted(cheapest, hybrid, balanced, seed), upgrades=upgrades)
+    count = check_integer(factorizations, "factorizations", 1)
+    return _by_count(count, hybrid, balanced, check_seed(seed))
+
+
+# Building settings would take as long as ordering a tiny matrix.
+@lru_cache
+def _by_name(name: str, hybrid: bool | None, balanced: bool, seed: int) -> Settings:
+    return _adapted(PRESETS[name], hybrid, balanced, seed)
+
+
+@lru_cache
+def _by_count(count: int, hybrid: bool | None, balanced: bool, seed: int) -> Settings:
+    cheapest, ladder = GREEDY, list(PAYS_FROM)
+    if balanced or hybrid is False:
+        cheapest, ladder = PRESETS["fast"], ladder[:2]
+    if count >= FEWEST_FOR_EXACT_FILL:
+        cheapest = replace(cheapest, tiny=TINY)
+    upgrades = [(least / count, _adapted(each, hybrid, balanced, seed)) for least, each in ladder]
+    return replace(_adapted(cheapest, hybrid, balanced, seed), upgrades=tuple(upgrades))
 
 
 def _adapted(preset: Settings, hybrid: bool | None, balanced: bool, seed: int) -> Settings:
@@ -78,6 +99,6 @@ def _evenly(strategy: Strategy) -> Strategy:
         strategy,
         efforts=tuple(efforts),
         small=strategy.small._replace(balance=EVENEST, leaf_size=leaf_size),
-        light_share=strategy.light_share / 4,
+        light_share=strategy.light_share / 8,
         leaf_share=0.0,
     )

@@ -4,14 +4,16 @@ The choice rests on the pattern alone, and never on a clock.
 """
 
 import logging
+import math
+from collections.abc import Sequence
 from functools import partial
 
 from blporder._kernel import fill, kernel
 from blporder._scheduler import Task
 from blporder.graph.breadth_first import new_bfs, visit
 from blporder.graph.graph import Graph, has_uneven_degrees, vertex_count
-from blporder.ordering.candidates.cheapest import Candidate
-from blporder.ordering.candidates.greedy import greedy_candidate
+from blporder.ordering.candidates.greedy import ENTRIES_PER_VERTEX, Outcome, greedy_candidate
+from blporder.ordering.greedy.elimination import MIN_DEGREE
 from blporder.ordering.policy.settings import Settings
 from blporder.ordering.reductions.reduced import Reduced
 
@@ -19,35 +21,44 @@ log = logging.getLogger("blporder")
 
 # On a bulky mesh, flops ≈ this × w³, where w is the mean width of a breadth-first level, in rows.
 FLOPS_PER_CUBE = 10
-# That guess may be so many times too high.
-GUESS_MARGIN = 5
-SMALLEST_GUESSED = 5000
+# A mesh is bulky if it has so many vertices, and at most so many levels for each vertex of a level.
+SMALLEST_GUESSED, LONGEST_BULKY = 5000, 5
+# A solver's work is its flops, and this × √(flops × rows) for handling the factor's entries.
+ENTRY_WORK = 100
 
 
-def choose_effort(exact: Reduced, settings: Settings) -> Task[tuple[Settings, list[Candidate]]]:
-    """The settings that pay back, and any greedy orderings that were counted to choose them."""
-    n = len(exact.sizes)
-    depth = (
-        _search_depth(exact.graph)
-        if n >= SMALLEST_GUESSED and not has_uneven_degrees(exact.graph)
-        else 0
-    )
-    depth *= depth >= n.bit_length()
-    flops = FLOPS_PER_CUBE * (int(exact.sizes.sum()) / depth) ** 3 if depth else 0.0
-    counted = []
-    if _upgraded(exact, settings, flops / GUESS_MARGIN) is settings:
-        # On a mesh, minimum degree has more flops than minimum fill, but factorises as fast.
-        rules = settings.rivalry.rules[: 1 if depth else None]
-        counted = [each for each, _ in (yield [partial(greedy_candidate, exact, r) for r in rules])]
-        flops = min(each.flops for each in counted)
-    chosen = _upgraded(exact, settings, flops)
+def choose_effort(exact: Reduced, settings: Settings) -> Task[tuple[Settings, Outcome | None]]:
+    """The settings that pay back, and minimum degree's outcome if it was run to choose them."""
+    early, ladder = None, settings.upgrades
+    flops = _guess_flops(exact)
+    if not flops or _upgraded(exact, settings, ladder, flops) is settings:
+        [early] = yield [partial(greedy_candidate, exact, MIN_DEGREE)]
+        # Where the guess was no guide, a dissection may lose. It must be able to meet its rivals.
+        ladder = tuple(step for step in ladder if step[1].among("rivals") or not step[1].hybrid)
+        flops = early[0].flops
+    chosen = _upgraded(exact, settings, ladder, flops)
     log.info("%s pays back, at about %.3g flops", chosen.name, flops)
-    return chosen, counted if chosen.among("rivals") else []
+    return chosen, early
 
 
-def _upgraded(exact: Reduced, settings: Settings, flops: float) -> Settings:
-    per_entry = flops / (len(exact.graph.offsets) + len(exact.graph.neighbors))
-    return next((each for least, each in settings.upgrades if per_entry > least), settings)
+def _upgraded(
+    exact: Reduced, settings: Settings, ladder: Sequence[tuple[float, Settings]], flops: float
+) -> Settings:
+    work = flops + ENTRY_WORK * math.sqrt(flops * int(exact.sizes.sum()))
+    size = ENTRIES_PER_VERTEX * len(exact.graph.offsets) + len(exact.graph.neighbors)
+    return next((each for least, each in ladder if work / size > least), settings)
+
+
+def _guess_flops(exact: Reduced) -> float:
+    """Those of minimum degree on a bulky mesh, within a factor of about four. Otherwise 0."""
+    n = len(exact.sizes)
+    if n < SMALLEST_GUESSED or has_uneven_degrees(exact.graph):
+        return 0.0
+    depth = _search_depth(exact.graph)
+    if depth < n.bit_length() or depth * depth > LONGEST_BULKY * n:
+        return 0.0
+    width = int(exact.sizes.sum()) / depth
+    return FLOPS_PER_CUBE * width * width * width
 
 
 @kernel

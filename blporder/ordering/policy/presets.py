@@ -4,6 +4,7 @@ import math
 
 from blporder.ordering.candidates.polishing import Polish
 from blporder.ordering.candidates.rivals import Rivalry
+from blporder.ordering.candidates.tiny import Tiny
 from blporder.ordering.dissection.strategy import LARGE_REGION, Effort, Strategy
 from blporder.ordering.dissection.subtree import Recipe
 from blporder.ordering.greedy.elimination import LEAF_FILL, MIN_DEGREE, MIN_MEAN_FILL, Rule
@@ -16,6 +17,7 @@ from blporder.ordering.policy.searches import (
     QUICK,
     QUICK_LARGE,
     QUICK_TOP,
+    ROUGH,
     SHRINKING,
     STEADY,
     UNEVEN,
@@ -27,6 +29,7 @@ from blporder.separator.settings import Search
 
 MEDIUM_REGION = 25_000  # In vertices.
 RIVALRY = Rivalry((MIN_DEGREE, MIN_MEAN_FILL), climb=((1 / 16, 1.3), (1 / 4, 1.1)), work=25.0)
+TINY = Tiny(most_vertices=500, most_flops=15_000.0, pivots=90)
 
 
 def _even(search: Search, min_size: int) -> Effort:
@@ -46,7 +49,18 @@ def _uneven(min_share: float, searches: tuple[Search, ...], *depths: int) -> Eff
     )
 
 
-GREEDY = Settings(name="greedy", strategy=None, rivalry=RIVALRY)
+# Only `factorizations=` chooses these two.
+GREEDY = Settings(name="greedy", strategy=None, rivalry=RIVALRY, tiny=Tiny(2000, 1e6, pivots=0))
+# A few cuts save most of the flops, and leave leaves that fit the cache and run side by side.
+SHALLOW = Settings(
+    name="shallow",
+    strategy=Strategy(
+        efforts=(Effort(min_share=0.0, searches=(ROUGH,), balance=EVEN),),
+        small=Recipe(ROUGH, ROUGH, EVEN, 600, LEAF_FILL),
+        leaf_share=0.18,
+    ),
+    rivalry=RIVALRY,
+).without("near twins", "peeling", "coarsening trial", "leaf trial", "rivals")
 PRESETS = {
     "fast": Settings(
         name="fast",
@@ -66,6 +80,7 @@ PRESETS = {
         ),
         rivalry=RIVALRY._replace(climb=((1 / 16, 1.2), (1 / 4, 1.0))),
         polish=Polish(rounds=(200,), tries=1, work=20.0, most_flops=15.0, least_saving=0.03),
+        tiny=TINY,
     ),
     "default": Settings(
         name="default",
@@ -77,12 +92,13 @@ PRESETS = {
                 _uneven(0.2, (CAREFUL._replace(fine_sweeps=0),), 4),
             ),
             small=Recipe(STEADY, LIGHT, UNEVEN, 150, LEAF_FILL),
-            light_share=1 / 30,
+            light_share=1 / 15,
             leaf_share=1 / 500,
             fewest_leaves=16,
         ),
         rivalry=RIVALRY,
         polish=Polish(rounds=(200, 60), tries=2, work=20.0, most_flops=100.0, least_saving=0.02),
+        tiny=TINY,
     ),
     "strong": Settings(
         name="strong",

@@ -23,6 +23,7 @@ STEADY = Search(
     band=6,
     band_share=0.5,
     band_rounds=2,
+    band_gain=0.004,
 )
 CAREFUL = STEADY._replace(fine_sweeps=1, band=5, band_share=0.4, band_rounds=3)
 # The band's share makes it narrow in 3D, where a layer is costly, and leaves it wide in 2D.
@@ -47,3 +48,4 @@ QUICK_LARGE = QUICK._replace(
     fewest_clusters=200, coarsest=40, patience=200, band=6, band_share=0.12
 )
 QUICK_TOP = QUICK_LARGE._replace(fine_sweeps=1, band=4, band_share=0.3)
+ROUGH = QUICK_LARGE._replace(band=3, passes=2)

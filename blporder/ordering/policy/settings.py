@@ -6,11 +6,13 @@ from dataclasses import dataclass, replace
 
 from blporder.ordering.candidates.polishing import Polish
 from blporder.ordering.candidates.rivals import Rivalry
+from blporder.ordering.candidates.tiny import NEVER, Tiny
 from blporder.ordering.dissection.strategy import Strategy
 from blporder.ordering.refinement.annealing import Schedule
 
 # What can be switched off by name, in the order that it runs.
 PARTS = (
+    "tiny",
     "twins",
     "chordal test",
     "renumbering",
@@ -39,12 +41,13 @@ class Settings:
     sweeps: tuple[float, ...] = ()  # The winner is swept at each of these shares of the vertices.
     annealing: Schedule | None = None
     polish: Polish | None = None
+    tiny: Tiny = NEVER
     hybrid: bool = True
     balanced: bool = False
     seed: int = 0
     # A graph with fewer vertices and entries is ordered before threads would have paid off.
     smallest_threaded: int = 20_000
-    # Costlier settings, each with the flops per vertex and list entry from which it pays back.
+    # Costlier settings, each with the solver's work from which it pays back. See payback.py.
     upgrades: tuple[tuple[float, Settings], ...] = ()
 
     def among(self, *names: str) -> list[str]:
@@ -69,5 +72,5 @@ class Settings:
         off = [part for part in PARTS if part not in self.parts]
         words = [self.name, f"seed {self.seed}", *["balanced"] * self.balanced]
         words += [f"without {', '.join(off)}"] * bool(off)
-        words += [f"{each.name} from {least:.3g} flops an entry" for least, each in self.upgrades]
+        words += [f"{each.name} from {least:.3g} flops a step" for least, each in self.upgrades]
         return "; ".join(words)

@@ -9,7 +9,9 @@ import numpy as np
 
 from blporder._kernel import Bytes, Ints, Longs, fill, inline, kernel, step
 from blporder._kernel.random import scramble
+from blporder._scheduler import Task
 from blporder.graph.graph import Graph, adjacent, degree, vertex_count
+from blporder.graph.pieces import in_pieces
 
 # So many of a vertex's neighbours set a bit, which fills about half of a signature on a mesh.
 BITS_PER_LIST = 8
@@ -18,12 +20,19 @@ LEAST_SHARED = 0.5
 LARGEST_SET = 8
 
 
-@kernel
-def find_near_twins(graph: Graph, pinned: Bytes) -> Ints:
+def find_near_twins(graph: Graph, pinned: Bytes) -> Task[Ints]:
     """For each vertex, the first of its near twins, itself included. Pinned vertices have none."""
+    signatures, nearby = np.empty((2, len(pinned)), np.int64)
+    _draw_bits(graph, signatures)
+    yield from in_pieces(graph.offsets, _gather_bits, graph, signatures, nearby)
+    yield from in_pieces(graph.offsets, _gather_bits, graph, nearby, signatures)
+    return _match_signatures(graph, pinned, signatures)
+
+
+@kernel
+def _match_signatures(graph: Graph, pinned: Bytes, signatures: Longs) -> Ints:
     n = vertex_count(graph)
-    signatures, leaders = np.empty(n, np.int64), np.empty(n, np.int32)
-    _sign(graph, signatures, np.empty(n, np.int64))
+    leaders = np.empty(n, np.int32)
     table, marks, counts = np.empty(2 * n, np.int32), np.empty(n, np.int32), np.empty(n, np.uint8)
     fill(table, -1)
     fill(marks, -1)
@@ -31,9 +40,9 @@ def find_near_twins(graph: Graph, pinned: Bytes) -> Ints:
         leaders[v], counts[v] = v, 1
         if pinned[v]:
             continue
-        slot = np.int64(scramble(np.uint64(signatures[v])) >> np.uint64(1)) % len(table)
+        slot = int(np.int64(scramble(np.uint64(signatures[v])) >> np.uint64(33))) * len(table) >> 31
         while table[slot] >= 0 and signatures[table[slot]] != signatures[v]:
-            slot = (slot + 1) % len(table)
+            slot = slot + 1 if slot + 1 < len(table) else 0
         first = table[slot]
         if first >= 0 and counts[first] < LARGEST_SET and _share_most(graph, marks, first, v):
             leaders[v] = first
@@ -44,18 +53,16 @@ def find_near_twins(graph: Graph, pinned: Bytes) -> Ints:
 
 
 @step
-def _sign(graph: Graph, signatures: Longs, nearby: Longs) -> None:
+def _draw_bits(graph: Graph, signatures: Longs) -> None:
     for v in range(len(signatures)):
         draw = np.int64(scramble(np.uint64(v)) >> np.uint64(32))
         sets_a_bit = (draw >> 6) * degree(graph, v) < BITS_PER_LIST << 26
         signatures[v] = sets_a_bit << (draw & 63)
-    _gather_bits(graph, signatures, nearby)
-    _gather_bits(graph, nearby, signatures)
 
 
-@inline
-def _gather_bits(graph: Graph, source: Longs, target: Longs) -> None:
-    for v in range(len(source)):
+@step
+def _gather_bits(graph: Graph, source: Longs, target: Longs, start: int, stop: int) -> None:
+    for v in range(start, stop):
         bits = source[v]
         for u in adjacent(graph, v):
             bits |= source[u]

@@ -6,7 +6,9 @@ Source: Ost, Schulz and Strash (2020), for reducing a graph before it is dissect
 import numpy as np
 
 from blporder._kernel import Bytes, Ints, fill, inline, kernel, step
+from blporder._scheduler import Task
 from blporder.graph.graph import Graph, adjacent, degree, vertex_count
+from blporder.graph.pieces import in_pieces
 
 # The fate of a vertex. A bridged one leaves the graph too, but its neighbours become a clique.
 KEPT, DROPPED, BRIDGED = 0, 1, 2
@@ -18,19 +20,50 @@ LARGEST_CLIQUE = 48
 LONGEST_LIST = 256
 
 
-@kernel
-def peel(graph: Graph, sizes: Ints, pinned: Bytes) -> tuple[Ints, Bytes]:
+def peel(graph: Graph, sizes: Ints, pinned: Bytes) -> Task[tuple[Ints, Bytes]]:
     """Vertices to eliminate, in order, and the fate of all.
 
     First come simplicial ones, whose neighbours are a clique. Then come some of low degree, no
     two adjacent, which no smallest separator needs.
     """
+    is_suspect = np.empty(len(sizes), np.uint8)
+    yield from in_pieces(graph.offsets, _flag_suspects, graph, is_suspect)
+    return _peel_from(graph, sizes, pinned, is_suspect)
+
+
+@step
+def _flag_suspects(graph: Graph, is_suspect: Bytes, start: int, stop: int) -> None:
+    for v in range(start, stop):
+        is_suspect[v] = degree(graph, v) <= LARGEST_CLIQUE and _may_be_simplicial(graph, v)
+
+
+@inline
+def _may_be_simplicial(graph: Graph, v: int) -> bool:
+    """Whether its neighbour with the shortest list is adjacent to all the others."""
+    lowest = LONGEST_LIST + 1 << 32
+    for u in adjacent(graph, v):
+        if degree(graph, u) < degree(graph, v):
+            return False
+        lowest = min(lowest, degree(graph, u) << 32 | u)
+    if lowest >> 32 > LONGEST_LIST:
+        return True
+    for u in adjacent(graph, v):
+        is_found = u == lowest & 0xFFFFFFFF
+        for w in adjacent(graph, lowest & 0xFFFFFFFF):
+            is_found |= w == u
+        if not is_found:
+            return False
+    return True
+
+
+@kernel
+def _peel_from(graph: Graph, sizes: Ints, pinned: Bytes, is_suspect: Bytes) -> tuple[Ints, Bytes]:
     n = vertex_count(graph)
     fates, order, degrees = np.empty(n, np.uint8), np.empty(n, np.int32), np.empty(n, np.int32)
     for v in range(n):
         fates[v], degrees[v] = KEPT, degree(graph, v)
-    scratch = np.empty(n, np.int32), np.empty(n, np.int32), np.empty(n, np.uint8)
-    count = _drop_simplicial(graph, pinned, degrees, fates, order, *scratch)
+    scratch = np.empty(n, np.int32), np.empty(n, np.int32)
+    count = _drop_simplicial(graph, pinned, degrees, fates, order, *scratch, is_suspect)
     for limit in range(2, LARGEST_BRIDGE + 1):
         for v in range(n):
             if (
@@ -56,10 +89,9 @@ def _drop_simplicial(
     waiting: Bytes,
 ) -> int:
     fill(marks, -1)
-    fill(waiting, True)
     count = 0
     for root in range(len(fates)):
-        stack[0], top = root, 1
+        stack[0], top = root, int(waiting[root])
         while top:
             top -= 1
             v = stack[top]

@@ -2,10 +2,12 @@
 
 import logging
 from collections.abc import Callable, Iterable
+from functools import partial
 
 import numpy as np
 
 from blporder._kernel import Bytes, Flags, Ints
+from blporder._scheduler import Task
 from blporder.graph.graph import Graph
 from blporder.graph.region import has_clique_vertices
 from blporder.graph.renumbering import renumber
@@ -30,11 +32,14 @@ WORTH_NEAR_TWINS = 0.7
 SMALLEST_RENUMBERED = 100_000
 
 
-def merge_twins(given: Reduced) -> Reduced:
+def merge_twins(given: Reduced) -> Task[Reduced]:
     """Merge the vertices that have the same neighbours, which changes no fill."""
-    leaders = find_twins(given.graph, given.pinned() | (given.sizes == 0))
+    leaders = yield from find_twins(given.graph, given.pinned() | (given.sizes == 0))
     leads = _leads(leaders)
-    if np.diff(given.graph.offsets)[~leads].sum() <= WORTH_A_NEW_GRAPH * len(given.graph.neighbors):
+    others, offsets = np.flatnonzero(~leads), given.graph.offsets
+    if (offsets[others + 1] - offsets[others]).sum() <= WORTH_A_NEW_GRAPH * len(
+        given.graph.neighbors
+    ):
         return given
     # A leader's list has all its twins' neighbours, and stays sorted.
     graph = remaining_graph(given.graph, np.where(leads, KEPT, DROPPED).astype(np.uint8))
@@ -49,12 +54,12 @@ def renumber_large(given: Reduced) -> Reduced:
     return given.shrunk(graph, numbers)
 
 
-def merge_near_twins(given: Reduced) -> Reduced:
+def merge_near_twins(given: Reduced) -> Task[Reduced]:
     """Merge those with almost the same neighbours, if that makes the graph much smaller."""
     n = len(given.sizes)
     if len(given.graph.neighbors) < NEAR_TWIN_DEGREE * n or has_clique_vertices(given.sizes):
         return given
-    leaders = find_near_twins(given.graph, given.pinned())
+    leaders = yield from find_near_twins(given.graph, given.pinned())
     leads = _leads(leaders)
     if (count := int(np.count_nonzero(leads))) > WORTH_NEAR_TWINS * n:
         return given
@@ -62,10 +67,10 @@ def merge_near_twins(given: Reduced) -> Reduced:
     return given.shrunk(union_graph(given.graph, vertex_of, count), vertex_of)
 
 
-def peel_in_rounds(given: Reduced) -> Reduced:
+def peel_in_rounds(given: Reduced) -> Task[Reduced]:
     """Eliminate simplicial vertices, and some of low degree."""
     while not has_clique_vertices(given.sizes):
-        order, fates = peel(given.graph, given.sizes, given.pinned())
+        order, fates = yield from peel(given.graph, given.sizes, given.pinned())
         if len(order) > WORTH_A_NEW_GRAPH * len(fates):
             carriers = _carriers(given, fates)
             given = _without(given, fates, first=order)._replace(carriers=carriers)
@@ -84,7 +89,7 @@ def dense_rows(given: Reduced) -> tuple[Flags, Ints]:
     """A flag for each dense row; and those that are not late, from the shortest to the longest."""
     lengths = np.diff(given.graph.offsets)
     is_dense = (lengths > longest_sparse_row(given.graph)) & (given.sizes > 0)
-    rows = np.setdiff1d(np.flatnonzero(is_dense), given.late).astype(np.int32)
+    rows = np.flatnonzero(is_dense > given.pinned()).astype(np.int32)
     return is_dense, rows[np.argsort(lengths[rows], kind="stable")]
 
 
@@ -93,7 +98,7 @@ def longest_sparse_row(graph: Graph) -> float:
     return max(DENSE_OVER_ROOT * n**0.5, DENSE_OVER_MEAN * len(graph.neighbors) / max(n, 1))
 
 
-REDUCTIONS: dict[str, Callable[[Reduced], Reduced]] = {
+REDUCTIONS: dict[str, Callable[[Reduced], Reduced | Task[Reduced]]] = {
     "twins": merge_twins,
     "renumbering": renumber_large,
     "near twins": merge_near_twins,
@@ -102,10 +107,11 @@ REDUCTIONS: dict[str, Callable[[Reduced], Reduced]] = {
 }
 
 
-def reduce(given: Reduced, names: Iterable[str]) -> Reduced:
+def reduce(given: Reduced, names: Iterable[str]) -> Task[Reduced]:
     """Apply the reductions of these names, in turn."""
     for name in names:
-        before, given = len(given.sizes), REDUCTIONS[name](given)
+        before = len(given.sizes)
+        [given] = yield [partial(REDUCTIONS[name], given)]
         if len(given.sizes) < before:
             log.info("%s: %d of %d vertices are left", name, len(given.sizes), before)
     return given

@@ -5,36 +5,44 @@ Source: Ashcraft (1995).
 
 import numpy as np
 
-from blporder._kernel import Bytes, Ints, fill, inline, kernel, step
+from blporder._kernel import Bytes, Ints, inline, step
 from blporder._kernel.random import fibonacci_hash
-from blporder.graph.graph import Graph, adjacent, degree, vertex_count
+from blporder._scheduler import Task
+from blporder.graph.graph import Graph, adjacent, degree
+from blporder.graph.pieces import in_pieces
 
 
-@kernel
-def find_twins(graph: Graph, pinned: Bytes) -> Ints:
+def find_twins(graph: Graph, pinned: Bytes) -> Task[Ints]:
     """For each vertex, the first of its twins, itself included. Pinned vertices have none.
 
     The graph's lists must be sorted.
     """
-    n = vertex_count(graph)
-    leaders = np.empty(n, np.int32)
-    _find_leaders(graph, pinned, np.empty(n, np.int32), np.empty(n, np.int32), leaders)
+    checksums, leaders = np.empty((2, len(pinned)), np.int32)
+    yield from in_pieces(graph.offsets, _sum_up_lists, graph, checksums)
+    yield from in_pieces(graph.offsets, _find_leaders, graph, pinned, checksums, leaders)
     return leaders
 
 
 @step
-def _find_leaders(graph: Graph, pinned: Bytes, checksums: Ints, marks: Ints, leaders: Ints) -> None:
-    fill(marks, -1)
-    for v in range(len(leaders)):
+def _sum_up_lists(graph: Graph, checksums: Ints, start: int, stop: int) -> None:
+    for v in range(start, stop):
         checksum = _hash(v)
         for u in adjacent(graph, v):
             checksum += _hash(u)
-        leaders[v], checksums[v] = v, checksum & 0x7FFFFFFF
+        checksums[v] = checksum & 0x7FFFFFFF
+
+
+@step
+def _find_leaders(
+    graph: Graph, pinned: Bytes, checksums: Ints, leaders: Ints, start: int, stop: int
+) -> None:
+    for v in range(start, stop):
+        leaders[v] = v
         for u in adjacent(graph, v):
             if u > v or pinned[v]:
                 break
-            if checksums[u] == checksums[v] and not pinned[u] and _are_twins(graph, marks, v, u):
-                leaders[v] = leaders[u]
+            if checksums[u] == checksums[v] and not pinned[u] and _are_twins(graph, v, u):
+                leaders[v] = u
                 break
 
 
@@ -46,12 +54,15 @@ def _hash(v: int) -> int:
 
 
 @inline
-def _are_twins(graph: Graph, marks: Ints, v: int, u: int) -> bool:
-    if marks[v] != v:
-        marks[v] = v
-        for w in adjacent(graph, v):
-            marks[w] = v
-    shared = 0
-    for w in adjacent(graph, u):
-        shared += marks[w] == v
-    return shared == degree(graph, u) == degree(graph, v)
+def _are_twins(graph: Graph, v: int, u: int) -> bool:
+    """Whether two neighbours' lists are the same, but for each other."""
+    if degree(graph, u) != degree(graph, v):
+        return False
+    k = graph.offsets[u]
+    for w in adjacent(graph, v):
+        if w != u:
+            k += graph.neighbors[k] == v
+            if graph.neighbors[k] != w:
+                return False
+            k += 1
+    return True

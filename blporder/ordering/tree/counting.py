@@ -10,10 +10,17 @@ import numpy as np
 from blporder._kernel import Floats, Ints, Longs, kernel
 from blporder._scheduler import Task
 from blporder.graph.graph import Graph
-from blporder.symbolic.counts import counts_in_postorder
+from blporder.graph.pieces import pieces
+from blporder.graph.region import Components, whole_region
+from blporder.ordering.greedy.condensing import condense
+from blporder.symbolic.counts import block_flops, column_counts, counts_in_postorder
 from blporder.symbolic.etree import add_columns, elimination_tree, new_forest
-from blporder.symbolic.paths import flops_by_block, total
+from blporder.symbolic.paths import total
 from blporder.symbolic.postorder import postorder
+from blporder.symbolic.subtrees import largest_subtrees
+
+# Counting in pieces pays from so many, unless the subtrees are scattered along a tall top.
+FEWEST_WAYS, MOST_RUNS_A_WAY = 8, 8
 
 
 class Counted(NamedTuple):
@@ -29,18 +36,72 @@ class Counted(NamedTuple):
 @kernel
 def count(graph: Graph, sizes: Ints, order: Ints) -> Counted:
     """The columns under this order. Vertices that it leaves out come after it."""
-    return count_on_tree(graph, sizes, order, elimination_tree(graph, order))
+    order, parent = in_postorder(order, elimination_tree(graph, order))
+    return _with_flops(order, parent, _count_subtrees(graph, sizes, order, parent, 0), sizes)
+
+
+def count_in_pieces(graph: Graph, sizes: Ints, given: Ints, etree: Ints) -> Task[Counted]:
+    """The same, given the tree. Runs of small subtrees, and the top, are counted side by side."""
+    order, parent = in_postorder(given, etree)
+    n, ways = len(order), len(pieces(graph.offsets))
+    if ways < FEWEST_WAYS:
+        return _with_flops(order, parent, _count_subtrees(graph, sizes, order, parent, 0), sizes)
+    roots, widths = largest_subtrees(parent, n // ways)
+    # A run ends before a column of the top, or once it has passed a multiple of n / ways.
+    starts = roots + 1 - widths
+    ends_run = (starts[1:] > roots[:-1] + 1) | (np.diff(roots // (n // ways + 1)) > 0)
+    firsts, lasts = starts[np.append(True, ends_run)], roots[np.append(ends_run, True)]
+    if len(firsts) > MOST_RUNS_A_WAY * ways:
+        return _with_flops(order, parent, _count_subtrees(graph, sizes, order, parent, 0), sizes)
+    counts, is_top = np.empty(n, np.int64), np.ones(n, np.bool_)
+    runs = [slice(first, last + 1) for first, last in zip(firsts, lasts, strict=True)]
+    for run in runs:
+        is_top[run] = False
+    subtrees = Components(np.append(0, np.cumsum(widths, dtype=np.int64)), order[~is_top])
+    of_top, *of_runs = yield [
+        partial(_count_top, graph, sizes, subtrees, order[is_top]),
+        *(partial(_count_subtrees, graph, sizes, order[r], parent[r], r.start) for r in runs),
+    ]
+    counts[is_top] = of_top
+    for run, found in zip(runs, of_runs, strict=True):
+        counts[run] = found
+    return _with_flops(order, parent, counts, sizes)
 
 
 @kernel
-def count_on_tree(graph: Graph, sizes: Ints, given: Ints, etree: Ints) -> Counted:
-    """The same, where the order's elimination tree is at hand."""
-    n, visits = len(given), postorder(etree)
-    order, widths, parent = np.empty(n, np.int32), np.empty(n, np.int64), renumbered(etree, visits)
+def in_postorder(order: Ints, etree: Ints) -> tuple[Ints, Ints]:
+    """An order with the same fill, and its tree."""
+    visits = postorder(etree)
+    parent = renumbered(etree, visits)
     for k, j in enumerate(visits):
-        order[k], widths[k], visits[k] = given[j], sizes[given[j]], k
-    counts = counts_in_postorder(graph, order, parent, sizes, visits)
-    flops = flops_by_block(counts, widths)
+        visits[k] = order[j]
+    return visits, parent
+
+
+@kernel
+def _count_subtrees(graph: Graph, sizes: Ints, order: Ints, parent: Ints, first: int) -> Longs:
+    """The counts of a run of whole subtrees in postorder, which begins at the column `first`."""
+    n = len(order)
+    own_parent, visits = np.empty(n, np.int32), np.empty(n, np.int32)
+    for j in range(n):
+        own_parent[j], visits[j] = parent[j] - first if 0 <= parent[j] < first + n else -1, j
+    return counts_in_postorder(graph, order, own_parent, sizes, visits)
+
+
+def _count_top(graph: Graph, sizes: Ints, subtrees: Components, top: Ints) -> Longs:
+    """The counts of the columns above the subtrees, each of which acts as one vertex."""
+    condensed, rest = condense(whole_region(graph, sizes), subtrees)
+    small, below = Graph(condensed.offsets, condensed.neighbors), len(subtrees.starts) - 1
+    order = np.concatenate([np.arange(below), below + np.searchsorted(rest, top)], dtype=np.int32)
+    etree = elimination_tree(small, order)
+    return column_counts(small, order, etree, condensed.sizes.astype(np.int64))[below:]
+
+
+@kernel
+def _with_flops(order: Ints, parent: Ints, counts: Longs, sizes: Ints) -> Counted:
+    flops = np.empty(len(order), np.float64)
+    for j, v in enumerate(order):
+        flops[j] = block_flops(sizes[v], counts[j] - sizes[v])
     return Counted(order, parent, counts, flops, total(flops))
 
 

@@ -26,7 +26,7 @@ def cluster_size(graph: WeightedGraph, search: Search) -> int:
     """The size to grow clusters to, or 0 where matching is as quick or would choose better."""
     size = min(search.cluster, vertex_count(graph) // search.fewest_clusters)
     # Clusters heed neither the weights of edges nor the labels of a V-cycle.
-    is_suited = size > search.group and len(graph.edge_weights) == 0 and search.v_cycles == 0
+    is_suited = size >= search.group and len(graph.edge_weights) == 0 and search.v_cycles == 0
     return size if is_suited and not has_uneven_degrees(graph) else 0
 
 

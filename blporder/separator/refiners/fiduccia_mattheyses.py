@@ -13,7 +13,7 @@ import numpy as np
 from blporder._kernel import Floats, Ints, inline, kernel, step
 from blporder._kernel.buckets import NOTHING, Buckets, clear, new_buckets, pop, push, remove
 from blporder._kernel.random import Rng, below
-from blporder.graph.graph import adjacent
+from blporder.graph.graph import adjacent, look_ahead
 from blporder.separator.partition import (
     INFEASIBLE,
     SEPARATOR,
@@ -126,7 +126,9 @@ def _queue_members(
     count = partition.count[0]
     first = below(rng, count)
     for i in range(first, first + count):
-        v = partition.members[i if i < count else i - count]
+        k = i if i < count else i - count
+        look_ahead(graph, partition.members, k, count)
+        v = partition.members[k]
         loss = -graph.costs[v]
         for u in adjacent(graph, v):
             loss += graph.costs[u] * (partition.labels[u] == other)

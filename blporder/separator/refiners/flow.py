@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from blporder._kernel import Ints, Longs, Records, inline, kernel, record, step
-from blporder.graph.graph import adjacent, degree, vertex_count
+from blporder.graph.graph import adjacent, degree, look_ahead, vertex_count
 from blporder.separator.refiners.band import ENTRY_DRAINS, EXIT_DRAINS, ON_SINK, ON_SOURCE, Band
 
 NONE = -1
@@ -104,6 +104,7 @@ def _measure_heights(band: Band, network: Network) -> None:
             flows[i].next_out, origin.first_out = origin.first_out, i
     head = 0
     while head < end:
+        look_ahead(band, queue, head, end)
         v = queue[head]
         head += 1
         height, i = network.exit_heights[v], vertices[v].first_out
@@ -145,6 +146,7 @@ def _push_excess(band: Band, network: Network) -> bool:
         is_full = network.pool[0] == NONE and network.pool[1] == len(network.flows)
         if head == end or is_full or network.reads_left[0] < 0:
             break
+        look_ahead(band, queue, head, end)
         v, head = queue[head], head + 1 if head + 1 < len(queue) else 0
         activated = _push(band, network, v)
         if activated != NONE:

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from blporder._kernel import Bytes, Ints, inline, kernel, step
-from blporder.graph.graph import adjacent, vertex_count
+from blporder.graph.graph import adjacent, look_ahead, vertex_count
 from blporder.separator.refiners.band import ENTRY_DRAINS, EXIT_DRAINS, ON_SINK, Band
 
 UNMATCHED = -1
@@ -68,6 +68,7 @@ def _measure_heights(band: Band, matching: Matching) -> int:
     while head < end:
         if head == level_end:
             height, level_end = height + 1, end
+        look_ahead(band, queue, head, end)
         v, entry = queue[head], matching.entry_of[queue[head]]
         head += 1
         if entry == UNMATCHED:
@@ -100,6 +101,7 @@ def _push_round(band: Band, matching: Matching, end: int) -> None:
     for _ in range(vertex_count(band)):
         if head == end:
             return
+        look_ahead(band, active, head, end)
         v, head = active[head], head + 1 if head + 1 < len(active) else 0
         # A height and its entry share a word, so that finding the lowest two needs no branch.
         lowest, second = heights[v] << 32 | v, STRANDED << 32
