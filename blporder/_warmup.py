@@ -11,9 +11,11 @@ from blporder import gallery
 from blporder._kernel import origins
 from blporder._kernel.compiled import why_unstored
 from blporder._scheduler import run_here
-from blporder.graph.convert import _copy_in_pieces, as_graph
+from blporder.graph.convert import as_graph, copy_in_pieces
 from blporder.graph.graph import Graph
+from blporder.graph.region import whole_region
 from blporder.graph.renumbering import renumber
+from blporder.ordering.candidates.dissections import is_connected
 from blporder.ordering.policy.presets import PRESETS
 from blporder.ordering.policy.searches import STEADY
 from blporder.ordering.reductions.near_twins import union_graph
@@ -90,9 +92,10 @@ def _update(**options: Any) -> None:
 def _treat_as_large(graph: Graph) -> None:
     """Call what only a large matrix would reach."""
     renumber(graph)
-    run_here(_copy_in_pieces(graph, 0))
+    run_here(copy_in_pieces(graph, 0))
     union_graph(graph, np.zeros(len(graph.offsets) - 1, np.int32), 1)
     ones = np.ones(len(graph.offsets) - 1)
+    is_connected(whole_region(graph, ones.astype(np.int32)))
     weighted = WeightedGraph(*graph, UNIT_EDGES, ones, ones)
     cluster_size(weighted, STEADY)
     run_here(clustered(weighted, STEADY.cluster, seed=0))

@@ -33,7 +33,7 @@ def graph_of(pattern: Entries | Lists, workers: int = 1) -> Graph:
     if isinstance(pattern, Lists):
         lists, key = Graph(pattern.offsets, pattern.indices), secrets.randbits(63)
         if workers > 1 and len(pattern.indices) >= SMALLEST_THREADED:
-            graph, is_copied = run(_copy_in_pieces(lists, key), workers)
+            graph, is_copied = run(copy_in_pieces(lists, key), workers)
         else:
             graph = _empty_graph(pattern.shape[0], len(pattern.indices))
             is_copied = _copy_if_symmetric(lists, graph, key)
@@ -91,7 +91,7 @@ def _copy_if_symmetric(lists: Graph, graph: Graph, key: int) -> bool:
     return is_clean
 
 
-def _copy_in_pieces(lists: Graph, key: int) -> Task[tuple[Graph, bool]]:
+def copy_in_pieces(lists: Graph, key: int) -> Task[tuple[Graph, bool]]:
     """The same, side by side."""
     checks = yield from in_pieces(lists.offsets, _check_symmetry, lists, key)
     counts, balances = zip(*checks, strict=True)

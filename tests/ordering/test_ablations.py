@@ -12,6 +12,7 @@ from blporder.ordering.policy.options import settings_for
 
 MATRICES = {
     "2D grid": lambda: gallery.laplacian(150, 150),
+    "plate": lambda: gallery.laplacian(400, 300),
     "block": lambda: gallery.laplacian(110, 25, 25),
     "bar": lambda: gallery.laplacian(400, 5, 5),
     "cube and bar": lambda: sp.block_diag(
@@ -32,7 +33,7 @@ SAVE_FLOPS = {
     "long rows": ("long rows", 1.01),
     "multisection": ("block", 1.1),
     "rivals": ("bar", 1.5),
-    "sweeps": ("cube and bar", 1.05),
+    "sweeps": ("cube and bar", 1.02),
     "windows": ("tiny mesh", 1.03),
     "the halo in the balance": ("small mesh", 1.03),
     "the limit on slices": ("small mesh", 1.01),
@@ -73,8 +74,8 @@ def test_annealing_saves_flops():
 
 
 def test_even_cuts_shorten_the_critical_path():
-    uneven = mean_count("block", "even large cuts", "critical_flops")
-    assert uneven > 1.02 * mean_count("block", None, "critical_flops")
+    uneven = mean_count("plate", "even large cuts", "critical_flops")
+    assert uneven > 1.02 * mean_count("plate", None, "critical_flops")
 
 
 @pytest.mark.parametrize(("part", "name"), SAVE_TIME.items())

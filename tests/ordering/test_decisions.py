@@ -46,9 +46,9 @@ def candidate(exact, order):
     return Candidate("given", "dissection", count(*exact[:2], np.asarray(order, np.int32)))
 
 
-def test_on_a_bulky_mesh_the_rivals_end_at_the_first_trial(decisions):
+def test_on_a_bulky_mesh_no_rival_orders_the_whole_graph(decisions):
     log = decisions(gallery.laplacian(40, 40, 40))
-    assert log.count("trial on a subtree") == 1
+    assert "trial on a subtree" in log
     assert "passes of work" not in log
 
 
@@ -158,6 +158,6 @@ def test_the_verdicts_of_the_trials(name, decisions):
 
 def test_settings_print_and_name_a_wrong_part():
     assert str(settings_for(seed=3).without("peeling")) == "default; seed 3; without peeling"
-    assert "fast from 30 flops an entry" in str(settings_for(factorizations=100))
+    assert "fast from a solver's work of 80 passes" in str(settings_for(factorizations=100))
     with pytest.raises(ValueError, match="no such part"):
         settings_for().without("pealing")

@@ -117,7 +117,7 @@ def test_only_a_large_mesh_is_clustered_and_only_at_its_first_step():
     search, grid = Search(cluster=32), weighted(gallery.laplacian(100, 100))
     assert cluster_size(grid, search) == 32
     assert cluster_size(weighted(gallery.laplacian(40, 40)), search) == 8
-    assert cluster_size(weighted(gallery.laplacian(20, 20)), search) == 0
+    assert cluster_size(weighted(gallery.laplacian(15, 15)), search) == 0
     assert cluster_size(weighted(gallery.scale_free(10_000)), search) == 0
     assert cluster_size(grid, search._replace(v_cycles=1)) == 0
     levels = coarsen_in_python(

@@ -26,7 +26,7 @@ def dissect_core(core: Region, aside: Bytes | None, seed: int, context: Context)
     if aside is None:
         aside = np.zeros(context.total, np.uint8)
         # A split would copy the core in breadth-first order, which a large one is in already.
-        if context.total >= SMALLEST_RENUMBERED and _is_connected(core):
+        if context.total >= SMALLEST_RENUMBERED and is_connected(core):
             return dissect_region(core, seed, math.inf, context)
     return split(core, aside, seed, context)
 
@@ -45,7 +45,7 @@ def as_candidate(
     return Candidate("dissection", method, columns)
 
 
-def _is_connected(core: Region) -> bool:
+def is_connected(core: Region) -> bool:
     none = np.zeros(size_of(core), np.uint8)
     return _each_has_an_earlier_neighbor(core) or len(components(core, none).starts) == 2
 

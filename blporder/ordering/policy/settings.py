@@ -72,5 +72,8 @@ class Settings:
         off = [part for part in PARTS if part not in self.parts]
         words = [self.name, f"seed {self.seed}", *["balanced"] * self.balanced]
         words += [f"without {', '.join(off)}"] * bool(off)
-        words += [f"{each.name} from {least:.3g} flops a step" for least, each in self.upgrades]
+        words += [
+            f"{each.name} from a solver's work of {least:.3g} passes"
+            for least, each in self.upgrades
+        ]
         return "; ".join(words)

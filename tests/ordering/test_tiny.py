@@ -1,0 +1,46 @@
+"""A matrix with a tiny factor is ordered by greedy rules alone, in one kernel."""
+
+import logging
+from itertools import permutations
+
+import numpy as np
+import pytest
+from hypothesis import given
+
+from blporder import dissect, fill_stats, gallery, nested_dissection
+from tests.support.orderings import assert_valid_tree, dense_flops
+from tests.support.patterns import masks
+
+
+def is_taken_for_tiny(A, caplog, **options):
+    caplog.clear()
+    with caplog.at_level(logging.INFO, "blporder"):
+        nested_dissection(A, **options)
+    return "the factor is tiny" in caplog.text
+
+
+def test_the_flops_decide_and_not_the_rows_alone(caplog):
+    assert is_taken_for_tiny(gallery.laplacian(200, 2), caplog)
+    assert not is_taken_for_tiny(gallery.laplacian(7, 7, 7), caplog)
+
+
+@pytest.mark.parametrize(
+    "options", [{"preset": "strong"}, {"hybrid": False}, {"balanced": True}, {"last": [3]}], ids=str
+)
+def test_options_that_ask_for_more_get_it(options, caplog):
+    assert not is_taken_for_tiny(gallery.laplacian(8, 8), caplog, **options)
+
+
+@given(masks(largest=5))
+def test_a_handful_of_rows_get_the_best_order_of_all(mask):
+    mask = mask | mask.T
+    dissection = dissect(mask)
+    assert_valid_tree(mask, dissection)
+    best = min(dense_flops(mask, np.array(p, int)) for p in permutations(range(len(mask))))
+    assert dense_flops(mask, dissection.perm) == best
+
+
+def test_exact_fill_is_left_out_for_one_factorisation():
+    A = gallery.laplacian(10, 10)
+    once, often = (fill_stats(A, nested_dissection(A, factorizations=k)).flops for k in (1, 10))
+    assert often < once
