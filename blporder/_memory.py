@@ -1,15 +1,19 @@
 """Hand freed memory back to the system, and see whether a cap leaves room."""
 
+import contextlib
 import ctypes
 import functools
 import mmap
 import sys
-from collections.abc import Callable
+
+import numpy as np
 
 # The arrays of a smaller graph are not worth the page faults that bring the memory back.
 SMALLEST_TRIMMED = 200_000
 # A factor is one block, too large for the gaps that an ordering leaves, so there it pays sooner.
 SMALLEST_TRIMMED_FOR_A_FACTOR = 20_000
+# A thread's heap keeps about so many free bytes at most. They are returned in blocks.
+MOST_KEPT, BLOCK = 32 << 20, 1 << 20
 
 
 def release_freed(vertices: int, smallest: int = SMALLEST_TRIMMED) -> None:
@@ -22,8 +26,22 @@ def release_freed(vertices: int, smallest: int = SMALLEST_TRIMMED) -> None:
 
 
 def trim() -> None:
-    if malloc_trim := _malloc_trim():
-        malloc_trim(0)
+    if libc := _glibc():
+        libc.malloc_trim(0)
+
+
+def release_own_heap() -> None:
+    """Return the free pages of this thread's heap, whose end `malloc_trim` leaves alone.
+
+    No call of glibc's does that. So the free space is allocated, emptied and freed again.
+    """
+    if not (libc := _glibc()):
+        return
+    with contextlib.suppress(MemoryError):
+        blocks = [np.empty(BLOCK, np.uint8) for _ in range(MOST_KEPT // BLOCK)]
+        for block in blocks:
+            first_page = block.ctypes.data + -block.ctypes.data % mmap.PAGESIZE
+            libc.madvise(ctypes.c_void_p(first_page), BLOCK - mmap.PAGESIZE, mmap.MADV_DONTNEED)
 
 
 def has_room(megabytes: int) -> bool:
@@ -43,5 +61,6 @@ def require_room(megabytes: int, purpose: str) -> None:
 
 
 @functools.cache
-def _malloc_trim() -> Callable[[int], int] | None:
-    return getattr(ctypes.CDLL(None), "malloc_trim", None) if sys.platform == "linux" else None
+def _glibc() -> ctypes.CDLL | None:
+    libc = ctypes.CDLL(None) if sys.platform == "linux" else None
+    return libc if hasattr(libc, "malloc_trim") else None

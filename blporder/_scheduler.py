@@ -9,12 +9,13 @@ leaves memory while its parts are ordered.
 """
 
 import threading
+import time
 from collections.abc import Callable, Generator
 from concurrent.futures import Future
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias, TypeVar
 
-from blporder._memory import has_room
+from blporder._memory import has_room, release_own_heap
 
 Result = TypeVar("Result")
 Task: TypeAlias = Generator[list[Any], Any, Result]
@@ -28,6 +29,9 @@ HEARTBEAT_SECONDS = 0.05
 # MB for a thread's stack and its own heap. If a new thread runs out of memory as it starts,
 # `Thread.start` waits for it for ever.
 ROOM_FOR_A_THREAD = 160
+# Each thread's heap stays as large as its largest job was. So with more than a few threads, a job
+# that took so many seconds of CPU is followed by returning that memory.
+FEW_THREADS, LONG_JOB = 4, 0.005
 
 
 def run_here(job: Any) -> Any:
@@ -105,7 +109,9 @@ class _Pool:
         try:
             while frame := self._take():
                 while frame and not self.finished.is_set():
-                    frame = self._advance(frame)
+                    began, frame = time.thread_time(), self._advance(frame)
+                    if self.started > FEW_THREADS and time.thread_time() - began > LONG_JOB:
+                        release_own_heap()
         except BaseException as error:
             self.error = error
             self.finished.set()

@@ -2,6 +2,7 @@
 
 import sys
 import threading
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -14,7 +15,7 @@ from tests.support.cli import python
 @pytest.mark.parametrize(("side", "expected"), [(30, 0), (150, 1)])
 def test_only_a_large_factor_is_worth_a_trim(side, expected, monkeypatch):
     trims = []
-    monkeypatch.setattr(_memory, "_malloc_trim", lambda: trims.append)
+    monkeypatch.setattr(_memory, "_glibc", lambda: SimpleNamespace(malloc_trim=trims.append))
     blporder.factorize(gallery.laplacian(side, side))
     assert len(trims) == expected
 
@@ -23,8 +24,15 @@ def test_a_library_with_no_trim_solves_alike(monkeypatch):
     A = gallery.laplacian(150, 150)
     b = np.ones(A.shape[0])
     trimmed = blporder.factorize(A).solve(b)
-    monkeypatch.setattr(_memory, "_malloc_trim", lambda: None)
+    monkeypatch.setattr(_memory, "_glibc", lambda: None)
     np.testing.assert_allclose(blporder.factorize(A).solve(b), trimmed, rtol=1e-10)
+
+
+def test_returning_a_heap_spares_the_arrays_in_it():
+    kept = [np.full(size, 7, np.uint8) for size in 50 * [100, 5000, 1 << 20]]
+    del kept[::2]
+    _memory.release_own_heap()
+    assert all((array == 7).all() for array in kept)
 
 
 CAPPED = """
