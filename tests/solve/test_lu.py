@@ -58,6 +58,19 @@ def test_pivots_that_grow_are_not_trusted(perm):
     assert perm is None or list(F.perm) == list(perm)
 
 
+@pytest.mark.parametrize(
+    "stencil",
+    [
+        [0.6, 0.2, 0.3, -0.6, -0.7],
+        [2.2, 0.5, 0.2, 0.9, -2.3],
+        [1.0, 0.1, 0.8, 0.1, 0.3, -0.8, 0.7],
+    ],
+)
+def test_partial_pivots_that_grow_along_a_leaf(stencil):
+    A, x = periodic(stencil, 1000), np.random.default_rng(0).standard_normal(1000)
+    assert_allclose(factorize(A, kind="lu").solve(A @ x), x, atol=1e-12)
+
+
 def test_refactorize_turns_to_safer_pivots():
     tame, wild = ([-2, -0.7, 0.9, centre, -0.9, 0.01, -0.2] for centre in (9, 0.1))
     F = factorize(periodic(tame, 200), kind="lu")

@@ -55,6 +55,14 @@ def settings_for(
     return _by_count(count, hybrid, balanced, check_seed(seed))
 
 
+def short_tree_settings(leaf_size: int) -> Settings:
+    """Even cuts down to leaves of this size, so that no path in the tree is long."""
+    settings = settings_for("fast", hybrid=False, balanced=True)
+    assert settings.strategy
+    small = settings.strategy.small._replace(leaf_size=leaf_size)
+    return replace(settings, strategy=replace(settings.strategy, small=small))
+
+
 # Building settings would take as long as ordering a tiny matrix.
 @lru_cache
 def _by_name(name: str, hybrid: bool | None, balanced: bool, seed: int) -> Settings:
@@ -69,7 +77,8 @@ def _by_count(count: int, hybrid: bool | None, balanced: bool, seed: int) -> Set
     if count >= FEWEST_FOR_EXACT_FILL:
         cheapest = replace(cheapest, tiny=TINY)
     upgrades = [(least / count, _adapted(each, hybrid, balanced, seed)) for least, each in ladder]
-    return replace(_adapted(cheapest, hybrid, balanced, seed), upgrades=tuple(upgrades))
+    adapted = _adapted(cheapest, hybrid, balanced, seed)
+    return replace(adapted, factorizations=count, upgrades=tuple(upgrades))
 
 
 def _adapted(preset: Settings, hybrid: bool | None, balanced: bool, seed: int) -> Settings:

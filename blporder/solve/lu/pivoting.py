@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 
 from blporder._kernel import Ints
 from blporder.graph.convert import as_graph
-from blporder.ordering.api import nested_dissection
+from blporder.ordering.api import nested_dissection, order_matrix
+from blporder.ordering.policy.options import short_tree_settings
 from blporder.solve.lu.blocks import block_stops, diagonal_blocks
 from blporder.solve.lu.matching import WEAK, match_pairs, match_rows
 from blporder.solve.lu.trial import would_cancel
@@ -19,6 +20,8 @@ from blporder.symbolic.etree import postordered
 TINY, MOST_TINY = 1e-6, 0.002
 # Partial pivoting is slow, so a better ordering pays: `factorizations` is multiplied by this.
 PARTIAL_EFFORT = 4
+# Pivots can double at each column of a leaf, so the safest ordering has leaves of so many.
+SAFE_LEAF = 12
 
 
 class Pivoting(NamedTuple):
@@ -54,8 +57,11 @@ def pivotings(
     yield Pivoting(columns, columns, is_partial=True, blocks=component.max() + 1)
     # Even partial pivots can grow, along a tall tree or a matrix's own order: so have neither.
     columns = np.random.default_rng(0).permutation(len(columns)).astype(np.int32)
-    short: dict[str, Any] = options | {"hybrid": False}
-    columns = columns[nested_dissection(A[:, columns], mode="ata", **short)]
+    short, workers = short_tree_settings(SAFE_LEAF), options.get("workers")
+    found = order_matrix(
+        A[:, columns], keeps_pattern=False, settings=short, mode="ata", workers=workers
+    )
+    columns = columns[found.perm]
     yield Pivoting(columns, columns, is_partial=True)
 
 
