@@ -10,7 +10,7 @@ import scipy.sparse
 from numpy.typing import NDArray
 
 from blporder._kernel import Ints, Longs
-from blporder.graph.other_libraries import from_other_library
+from blporder.graph.other_libraries import as_coo, from_other_library, widened
 from blporder.graph.structure import check_indices, check_offsets, check_shape, check_structure
 
 
@@ -76,6 +76,8 @@ def as_dense(A: Any) -> NDArray[Any]:
             "the rows of the matrix differ in length. If they are lists of neighbours, pass "
             "(xadj, adjncy) = (np.cumsum([0, *map(len, lists)]), np.concatenate(lists))"
         ) from None
+    if dense.dtype != np.float16:  # It keeps its type, from which `factorize` tells its precision.
+        dense = widened(dense)
     if not _holds_numbers(dense):
         raise TypeError(
             "expected a SciPy sparse matrix, an array of numbers, an (xadj, adjncy) pair or a "
@@ -108,7 +110,7 @@ def _from_sparse(A: Any) -> Entries | Lists:
     if A.format in ("csr", "csc"):
         return compressed_lists(A)
     if A.format != "coo":
-        A = A.copy().tocoo()  # A conversion may tidy its source in place.
+        A = as_coo(A)
     return Entries(A.shape, _ints(A.row), _ints(A.col))
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import scipy.sparse as sp
 from numpy.typing import NDArray
 
-from blporder.graph.other_libraries import from_other_library
+from blporder.graph.other_libraries import as_coo, from_other_library, from_sparse_vector, widened
 from blporder.graph.pattern import as_dense, is_metis_pair, is_networkx_graph
 from blporder.graph.structure import check_square, check_structure
 from blporder.solve.errors import FactorizationError
@@ -63,12 +63,12 @@ def outside_error(row: int, column: int) -> ValueError:
 
 def read_right_hand_side(b: Any, n: int) -> NDArray[Any]:
     """A dense vector of n numbers, or a matrix of n rows, in double precision."""
-    if sp.issparse(b := from_other_library(b)):
+    if sp.issparse(b := from_other_library(from_sparse_vector(b))):
         check_structure(b)
-        b = b.toarray()
+        b = as_coo(b).toarray()
     if np.ma.is_masked(b):
         raise ValueError("b has masked entries")
-    b = np.asarray(b)
+    b = widened(np.asarray(b))
     if b.dtype.kind not in "biufc":
         raise TypeError(f"b must hold numbers, not {b.dtype}")
     if b.ndim not in (1, 2) or len(b) != n:
@@ -87,7 +87,7 @@ def _as_sparse(A: Any) -> tuple[Any, np.dtype[Any]]:
     """With the type that its values came in."""
     if sp.issparse(A := from_other_library(A)):
         check_structure(A)
-        return A if A.format in ("csr", "csc", "coo") else A.copy().tocoo(), A.dtype
+        return A if A.format in ("csr", "csc", "coo") else as_coo(A), A.dtype
     if is_metis_pair(A) or is_networkx_graph(A):
         raise TypeError("a graph has no values to factorise: pass a sparse matrix or an array")
     dense = as_dense(A)
@@ -95,8 +95,7 @@ def _as_sparse(A: Any) -> tuple[Any, np.dtype[Any]]:
         dense = dense.astype(complex)
         dense = dense if dense.imag.any() else dense.real
     dtype = dense.dtype.newbyteorder("=")
-    # SciPy has no sparse matrices of float16.
-    return sp.coo_array(dense.astype("f4" if dtype == np.float16 else dtype, copy=False)), dtype
+    return sp.coo_array(widened(dense.astype(dtype, copy=False))), dtype
 
 
 def _double(dtype: np.dtype[Any]) -> type:

@@ -1,10 +1,12 @@
 """Graphs and sparse matrices of other libraries, as they are."""
 
+import warnings
 from types import SimpleNamespace
 
 import numpy as np
 import pytest
 import scipy.sparse as sp
+from scipy.linalg import LinAlgWarning
 
 from blporder import factorize, fill_stats, gallery
 from blporder.graph.other_libraries import CONVERTERS, from_other_library
@@ -47,6 +49,7 @@ def test_pytorch(layout):
             tensor = dense.to_sparse(layout=getattr(torch, f"sparse_{layout}"), **blocks)
             assert (from_other_library(tensor) != A).nnz == 0
         assert_is_the_grid(tensor)
+        assert_is_the_grid(dense)
     with pytest.raises(TypeError, match="dense dimension"):
         fill_stats(dense.to_sparse(1))
 
@@ -60,6 +63,46 @@ def test_jax():
         assert_is_the_grid(padded)
     with pytest.raises(TypeError, match="n_batch=0"):
         fill_stats(sparse.BCOO.fromdense(GRID.toarray(), n_batch=1))
+
+
+def test_padding_within_the_lists_of_a_jax_array():
+    lists = sp.csr_array(GRID)
+    data, indices = np.append(lists.data, [5, 0]), np.append(lists.indices, [12, 0])
+    indptr = np.append(lists.indptr[:-1], lists.nnz + 1)
+    padded = SimpleNamespace(shape=(12, 12), nse=0, data=data, indices=indices, indptr=indptr)
+    assert_is_the_grid(padded)
+
+
+@pytest.mark.parametrize("name", ["float16", "bfloat16", "float8_e5m2"])
+@pytest.mark.parametrize("form", ["dense", "csr", "csc", "coo", "bsr", "dia", "pydata"])
+def test_narrow_floats(name, form):
+    dtype = np.float16 if name == "float16" else getattr(pytest.importorskip("ml_dtypes"), name)
+    A = GRID.toarray().astype(dtype)
+    if form == "pydata":
+        coords = np.array([ROWS, COLUMNS])
+        A = pytest.importorskip("sparse").COO(coords, GRID.data.astype(dtype), shape=(12, 12))
+    elif form != "dense":
+        A = GRID.asformat(form, copy=True)
+        A.data = A.data.astype(dtype)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", LinAlgWarning)  # With three bits, all is near singular.
+        assert_is_the_grid(A)
+    assert np.allclose(factorize(GRID).solve(GRID.toarray().astype(dtype)), np.eye(12))
+
+
+@pytest.mark.parametrize("form", ["coo", "csr", "dok", "pydata", "jax", "torch"])
+def test_a_sparse_vector_is_a_right_hand_side(form):
+    b = GRID.toarray()[5]
+    if form == "pydata":
+        b = pytest.importorskip("sparse").COO.from_numpy(b)
+    elif form == "jax":
+        b = pytest.importorskip("jax.experimental.sparse").BCOO.fromdense(b, nse=9)
+    elif form == "torch":
+        b = pytest.importorskip("torch").tensor(b).to_sparse()
+    else:
+        pytest.importorskip("scipy", minversion="1.14")
+        b = sp.coo_array(b).asformat(form)
+    np.testing.assert_allclose(factorize(GRID).solve(b), np.eye(12)[5], atol=1e-14)
 
 
 def test_casadi():
