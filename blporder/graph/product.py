@@ -48,6 +48,11 @@ def with_clique_vertices(graph: Graph, cliques: scipy.sparse.csr_array) -> Graph
     return as_graph(scipy.sparse.block_array(blocks, format="csr"))
 
 
+def with_clique_vertex(graph: Graph, members: Ints) -> Graph:
+    lists = np.ones(len(members), np.bool_), members, [0, len(members)]
+    return with_clique_vertices(graph, scipy.sparse.csr_array(lists, (1, len(graph.offsets) - 1)))
+
+
 def form_what_fits(
     cliques: scipy.sparse.csr_array, room: int
 ) -> tuple[Graph, scipy.sparse.csr_array]:

@@ -22,7 +22,7 @@ from blporder.graph.checks import (
     check_workers,
 )
 from blporder.graph.graph import Graph
-from blporder.graph.product import ordering_graph
+from blporder.graph.product import ordering_graph, with_clique_vertex
 from blporder.ordering.constraints.stages import order_afresh
 from blporder.ordering.constraints.updating.update import order_with_history, update
 from blporder.ordering.dissection.remote import Remote
@@ -248,7 +248,8 @@ def _read_problem(read: tuple[Graph, int, Ints], weights: Any, last: Any, stages
     if stages is not None:
         stages = check_stages(stages, n)
         if len(others := np.delete(stages, late)) and others.min() < others.max():
-            if len(in_dense_rows):  # They come last in their own stages.
+            if len(in_dense_rows):  # They come last in their own stages, and form one clique.
+                graph, sizes = with_clique_vertex(graph, in_dense_rows), np.pad(sizes, (0, 1))
                 stages = 2 * np.unique(stages, return_inverse=True)[1].astype(np.int64)
                 stages[in_dense_rows] += 1
             return Problem(graph, sizes, late, stages)

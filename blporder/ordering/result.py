@@ -45,6 +45,9 @@ class History(NamedTuple):
     hybrid: bool
     balanced: bool
     columns: Columns | None = None  # A fresh dissection leaves them for its first update to count.
+    # Version 0.3 stored neither of these.
+    effort: tuple[str, int | None] | None = None  # The settings' name, and `factorizations`.
+    checksum: int | None = None  # Of the permutation and the tree, which a program may edit.
 
 
 @dataclass(frozen=True, eq=False)

@@ -131,3 +131,41 @@ def test_workers_change_nothing_and_factorize_takes_stages():
     perm = nested_dissection(A, stages=stages, workers=1)
     assert_array_equal(perm, nested_dissection(A, stages=stages, workers=3))
     assert_array_equal(perm, factorize(A, stages=stages, preset="default").perm)
+
+
+def height(tree):
+    depths = np.zeros(len(tree.parent) + 1, int)
+    for block in reversed(range(len(tree.parent))):
+        depths[block] = depths[tree.parent[block]] + 1
+    return depths.max()
+
+
+@pytest.mark.parametrize("count", [2, 6])
+def test_scattered_stages_leave_a_short_tree_also_after_an_update(count):
+    A, rng = gallery.laplacian(100, 100), np.random.default_rng(0)
+    stages = np.minimum(rng.integers(10, size=10_000), count - 1)
+    fresh = dissect(A, stages=stages)
+    linked = A + sp.coo_array(([1], ([0], [202])), A.shape)
+    for d in fresh, dissect(linked, stages=stages, previous=fresh):
+        assert_valid_tree(A, d)
+        assert height(d.tree) <= 20
+
+
+def test_subtrees_that_touch_no_earlier_stage_stay_side_by_side():
+    d = dissect(gallery.laplacian(100, 100), stages=np.arange(10_000) >= 100)
+    assert (d.tree.stop - d.tree.start).max() < 2500
+
+
+@pytest.mark.parametrize("are_scattered", [False, True])
+def test_narrow_stages_take_work_in_proportion_to_the_rows(are_scattered, monkeypatch):
+    A, runs, run_greedily = gallery.laplacian(250, 250), [], staging.run_greedily
+    places = np.random.default_rng(0).permutation(62_500) if are_scattered else np.arange(62_500)
+
+    def noted(*arguments):
+        runs.append(run_greedily(*arguments))
+        return runs[-1]
+
+    monkeypatch.setattr(staging, "run_greedily", noted)
+    flops = fill_stats(A, nested_dissection(A, stages=places // 2)).flops
+    assert max(run.work for run in runs) < 35
+    assert flops <= fill_stats(A, np.argsort(places)).flops

@@ -1,6 +1,8 @@
 """``previous=``: a dissection follows a changing pattern, and stays true and cheap."""
 
 import pickle
+from dataclasses import replace
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -10,6 +12,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 
 from blporder import Dissection, dissect, fill_stats, gallery, nested_dissection
+from blporder.ordering.constraints.updating import update
 from tests.support.orderings import assert_valid_tree, dense_flops
 from tests.support.patterns import masks
 
@@ -164,3 +167,69 @@ def test_a_product_is_reused_unless_it_has_a_long_row():
 def test_bad_arguments(n, options, message):
     with pytest.raises((TypeError, ValueError), match=message):
         dissect(np.eye(n), **{"previous": dissect(np.eye(3))} | options)
+
+
+MESH, POINTS = gallery.fem_mesh(6000)
+
+
+def assert_nearly_fresh(A, previous, **options):
+    d, weights = dissect(A, previous=previous, **options), options.get("weights")
+    assert_valid_tree(A, d)
+    perms = d.perm, nested_dissection(A, **options)
+    ours, fresh = (fill_stats(A, perm, weights=weights).flops for perm in perms)
+    assert ours <= 1.25 * fresh
+    return d
+
+
+@pytest.mark.parametrize("share", [0.2, 0.03, 0.002])
+@pytest.mark.parametrize("constraint", ["last", "early", "late", "weights"])
+def test_a_lifted_constraint_leaves_no_cost_behind(constraint, share):
+    is_chosen = np.random.default_rng(0).random(MESH.shape[0]) < share
+    options = {
+        "last": {"last": np.flatnonzero(is_chosen)},
+        "early": {"stages": ~is_chosen},
+        "late": {"stages": is_chosen},
+        "weights": {"weights": 1 + 9 * is_chosen},
+    }[constraint]
+    assert_nearly_fresh(MESH, dissect(MESH, **options))
+    assert_nearly_fresh(MESH, dissect(MESH), **options)
+
+
+def test_more_effort_orders_afresh_and_less_keeps_the_tree():
+    A = linked(MESH, [0], [9])
+    assert assert_nearly_fresh(A, dissect(MESH, factorizations=1)).reused == 0
+    assert dissect(A, previous=dissect(MESH), factorizations=1).reused > 0.5
+
+
+@pytest.mark.parametrize(("count", "name"), [(10**9, "strong"), (1000, "default")])
+def test_a_renewal_gets_the_effort_that_the_count_pays_for(count, name):
+    previous = dissect(MESH, factorizations=count)
+    with mock.patch.object(update, "reorder", wraps=update.reorder) as reorder:
+        dissect(linked(MESH, [0], [9]), previous=previous, factorizations=count)
+    assert reorder.call_args.args[5].name == name
+
+
+def test_a_tearing_mesh_stays_near_a_fresh_ordering_at_every_step():
+    edges, d = sp.triu(MESH, 1, "coo"), dissect(MESH)
+    crosses = (POINTS[edges.row, 1] > 0.41) != (POINTS[edges.col, 1] > 0.41)
+    for tip in np.linspace(0, 1, 30):
+        kept = ~crosses | (POINTS[edges.row, 0] > tip)
+        torn = sp.coo_array((edges.data[kept], (edges.row[kept], edges.col[kept])), MESH.shape)
+        d = assert_nearly_fresh(torn, d)
+
+
+@pytest.mark.parametrize("has_checksum", [True, False], ids=["now", "as 0.3 stored it"])
+@pytest.mark.parametrize("edit", ["reversed", "flat", "short", "cycle"])
+@pytest.mark.parametrize("A", [GRID, linked(GRID, [0], [900])], ids=["same", "changed"])
+def test_an_edited_previous_is_not_trusted(A, edit, has_checksum):
+    d = dissect(GRID)
+    if not has_checksum:
+        d = replace(d, _history=d._history._replace(checksum=None, effort=None))
+    assert dissect(A, previous=d).reused > 0.5
+    if edit == "reversed":
+        d.perm[:] = d.perm[::-1].copy()
+    elif edit == "short":
+        d.tree.stop[-1] -= 1
+    else:
+        d.tree.parent[:] = -1 if edit == "flat" else 0
+    assert_array_equal(nested_dissection(A, previous=d), nested_dissection(A))

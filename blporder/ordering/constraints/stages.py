@@ -5,9 +5,7 @@ of each of their components. So each stage is a problem of its own, with those e
 and its later neighbours last. A large clique is never formed: a clique vertex stands for it.
 """
 
-from collections.abc import Iterator
 from functools import partial
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -19,35 +17,37 @@ from blporder._kernel import Ints, Longs
 from blporder._progress import WorkDone
 from blporder._scheduler import Job, Task
 from blporder.graph.convert import adjacency, as_graph
-from blporder.graph.product import ROOM_PER_ENTRY, form_what_fits, with_clique_vertices
+from blporder.graph.product import (
+    ROOM_PER_ENTRY,
+    form_what_fits,
+    with_clique_vertices,
+)
 from blporder.graph.region import whole_region
 from blporder.ordering.candidates.cheapest import Candidate, cheapest
-from blporder.ordering.greedy.elimination import (
-    MIN_DEGREE,
-    MIN_MEAN_FILL,
-    UNLIMITED,
-    Rule,
-    eliminate,
+from blporder.ordering.candidates.greedy import pass_size, run_greedily
+from blporder.ordering.constraints.columns import (
+    cliques_first,
+    counted_columns,
+    permutation_and_tree,
 )
+from blporder.ordering.greedy.elimination import MIN_DEGREE, MIN_MEAN_FILL, Rule
 from blporder.ordering.pipeline import Runtime, order_graph
 from blporder.ordering.policy.settings import Settings
 from blporder.ordering.result import Dissection, Problem
-from blporder.ordering.tree.blocks import tree_over
 from blporder.ordering.tree.counting import count
-from blporder.symbolic.etree import elimination_tree
 
 # Each batch takes a pass over the elements. So a stage is a batch of its own only if it has so
-# many rows and this share of all. Smaller ones are joined, and are ordered greedily.
+# many rows and this share of all. Each run of smaller ones is one batch, and is ordered greedily.
 SMALLEST_BATCH, BATCH_SHARE = 150, 0.01
-# With more stages most batches are greedy anyway, and a pass over the whole factor may be slow.
-MOST_STAGES_CHECKED = 100
+# The order within a stage hardly matters once the fronts are far wider than the stage. So besides
+# its usual budget, a greedy rule may read only this many list entries for each pair of its rows.
+WORK_PER_PAIR = 50
 
 
 class Staged(NamedTuple):
     """An order of the rows that are not late."""
 
     order: NDArray[np.integer]
-    block_stops: NDArray[np.intp]
     method: str
 
 
@@ -62,21 +62,22 @@ def _order_in_stages(problem: Problem, settings: Settings, runtime: Runtime) -> 
     ranks = problem.ranks()
     rows, free = np.argsort(ranks, kind="stable"), len(ranks) - len(problem.late)
     widths = np.unique(ranks[rows[:free]], return_counts=True)[1]
-    jobs: list[object] = [_order_by_batches(problem, rows, ranks[rows[:free]], settings, runtime)]
-    if settings.hybrid and not settings.balanced and len(widths) <= MOST_STAGES_CHECKED:
-        jobs.append(partial(_order_greedily, problem, rows[:free], widths, MIN_DEGREE))
-    order, stops, method = yield from _cheapest_of(problem, (yield jobs))
-    perm, cliques = np.append(order, problem.late).astype(np.intp), len(problem.sizes) - len(ranks)
-    etree = np.maximum(
-        elimination_tree(problem.graph, _cliques_first(problem, perm))[cliques:] - cliques, -1
-    )
-    tree = tree_over(np.append(stops, len(perm)) if free < len(perm) else stops, etree)
+    batches = _batches(widths)
+    jobs: list[object] = [_order_by_batches(problem, rows, batches, settings, runtime)]
+    if settings.hybrid and not settings.balanced and len(batches) > 1:
+        work = settings.rivalry.work
+        jobs.append(partial(_order_greedily, problem, rows[:free], widths, MIN_DEGREE, work))
+    order, method = yield from _cheapest_of(problem, (yield jobs))
+    columns = counted_columns(problem, np.append(order, problem.late))
+    perm, tree = permutation_and_tree(problem, columns)
     return Dissection(perm, tree, method if settings.hybrid else "dissection")
 
 
 def _cheapest_of(problem: Problem, orders: list[Staged]) -> Task[Staged]:
+    if len(orders) == 1:
+        return orders[0]
     counts = yield [
-        partial(count, *problem[:2], _cliques_first(problem, each.order)) for each in orders
+        partial(count, *problem[:2], cliques_first(problem, each.order)) for each in orders
     ]
     candidates = [
         Candidate(f"{each.method} stages", each.method, columns)
@@ -88,43 +89,37 @@ def _cheapest_of(problem: Problem, orders: list[Staged]) -> Task[Staged]:
     )
 
 
-def _cliques_first(problem: Problem, rows: NDArray[np.integer]) -> Ints:
-    return np.concatenate([np.flatnonzero(problem.sizes == 0), rows], dtype=np.int32)
+def _batches(widths: Longs) -> list[Longs]:
+    """The widths of each batch's stages."""
+    wide = np.flatnonzero(widths >= max(SMALLEST_BATCH, BATCH_SHARE * widths.sum()))
+    return [batch for batch in np.split(widths, np.union1d(wide, wide + 1)) if len(batch)]
 
 
 def _order_by_batches(
-    problem: Problem, rows: NDArray[np.intp], ranks: Longs, settings: Settings, runtime: Runtime
+    problem: Problem,
+    rows: NDArray[np.intp],
+    batches: list[Longs],
+    settings: Settings,
+    runtime: Runtime,
 ) -> Task[Staged]:
-    """`rows` are sorted by stage, and `ranks` are those of all but the late ones."""
-    free, sizes, pattern = len(ranks), problem.sizes[rows], adjacency(problem.graph)[:, rows]
+    """`rows` are sorted by stage, and end with the late ones."""
+    sizes, pattern = problem.sizes[rows], adjacency(problem.graph)[:, rows]
     pattern, elements = pattern[rows], pattern[len(rows) :]
-    order, stops, methods = rows[:free].copy(), [], set()
-    for start, stop in pairwise([0, *_batch_stops(ranks)]):
-        links, width = pattern[start:stop, start:], stop - start
-        is_near = np.diff(elements[:, :width].indptr) > 0
-        near, stage_widths = elements[is_near], np.unique(ranks[start:stop], return_counts=True)[1]
-        if len(stage_widths) < width:
+    order, start, methods = rows[: len(rows) - len(problem.late)].copy(), 0, set()
+    for widths in batches:
+        width = int(widths.sum())
+        stop = start + width
+        links, is_near = pattern[start:stop, start:], np.diff(elements[:, :width].indptr) > 0
+        near = elements[is_near]
+        if len(widths) < width:
             batch = _batch_problem(links, near, sizes[start:])
-            [found] = yield [_order_batch(batch, stage_widths, settings, runtime)]
+            [found] = yield [_order_batch(batch, widths, settings, runtime)]
             order[start:stop] = order[start:stop][found.order]
-            stops += (start + found.block_stops[found.block_stops < width]).tolist()
             methods.add(found.method)
-        stops.append(stop)
-        runtime.done.advance(free, width)
-        if stop < free:
+        runtime.done.advance(len(order), width)
+        if (start := stop) < len(order):
             elements = sp.vstack([elements[~is_near][:, width:], _new_elements(links, near)], "csr")
-    method = "mixed" if len(methods) > 1 else (methods or {"greedy"}).pop()
-    return Staged(order, np.array(stops, np.intp), method)
-
-
-def _batch_stops(ranks: Longs) -> Iterator[int]:
-    """Where the batches end, among rows that are sorted by stage."""
-    bounds = np.flatnonzero(np.diff(ranks, prepend=-1, append=-1))
-    least = max(SMALLEST_BATCH, int(BATCH_SHARE * len(ranks)))
-    k = 0
-    while k < len(bounds) - 1:
-        k = max(k + 1, int(np.searchsorted(bounds, bounds[k] + least, "right")) - 1)
-        yield int(bounds[k])
+    return Staged(order, "mixed" if len(methods) > 1 else (methods or {"greedy"}).pop())
 
 
 def _batch_problem(links: sp.csr_array, elements: sp.csr_array, sizes: Ints) -> Problem:
@@ -141,25 +136,40 @@ def _batch_problem(links: sp.csr_array, elements: sp.csr_array, sizes: Ints) -> 
 
 
 def _order_batch(
-    batch: Problem, stage_widths: NDArray[np.intp], settings: Settings, runtime: Runtime
+    batch: Problem, widths: Longs, settings: Settings, runtime: Runtime
 ) -> Task[Staged]:
-    rows = np.arange(stage_widths.sum())
-    if len(stage_widths) == 1:
+    rows = np.arange(widths.sum())
+    if len(widths) == 1:
         [found] = yield [order_afresh(batch, settings, runtime._replace(done=WorkDone()))]
-        return Staged(found.perm[: len(rows)], found.tree.stop, found.method)
-    jobs = [
-        partial(_order_greedily, batch, rows, stage_widths, r) for r in (MIN_MEAN_FILL, MIN_DEGREE)
-    ]
+        return Staged(found.perm[: len(rows)], found.method)
+    size = pass_size(whole_region(batch.graph, batch.sizes))
+    work = settings.rivalry.work + WORK_PER_PAIR * int(widths @ widths) / size
+    rules = MIN_MEAN_FILL, MIN_DEGREE
+    jobs = [partial(_order_greedily, batch, rows, widths, rule, work) for rule in rules]
     return (yield from _cheapest_of(batch, (yield jobs)))
 
 
 def _order_greedily(
-    problem: Problem, rows: NDArray[np.intp], stage_widths: NDArray[np.intp], rule: Rule
+    problem: Problem, rows: NDArray[np.intp], widths: Longs, rule: Rule, work: float
 ) -> Staged:
-    """`rows` are sorted by stage. Each stage is one block."""
-    order, widths = rows.astype(np.int32), stage_widths.astype(np.int32)
-    eliminate(whole_region(problem.graph, problem.sizes), order, widths, rule, UNLIMITED)
-    return Staged(order, np.cumsum(stage_widths), "greedy")
+    """`rows` are sorted by stage. Stages beyond the budget, in passes, get a static order."""
+    region = whole_region(problem.graph, problem.sizes)
+    run = run_greedily(region, rows.astype(np.int32), widths.astype(np.int32), rule, work)
+    is_done = np.repeat(np.isfinite(run.flops), widths)
+    if is_done.all():
+        return Staged(run.order, "greedy")
+    return Staged(np.where(is_done, run.order, _by_degree(problem, rows, widths)), "greedy")
+
+
+def _by_degree(problem: Problem, rows: NDArray[np.intp], widths: Longs) -> NDArray[np.intp]:
+    """Sort each stage by degree. Rows that touch an earlier stage, and so its front, come last."""
+    stages = np.where(problem.sizes > 0, len(widths), -1)
+    stages[rows] = np.repeat(np.arange(len(widths)), widths)
+    lists = adjacency(problem.graph)[rows]
+    degrees = np.diff(lists.indptr)
+    owners, is_tied = np.repeat(rows, degrees), np.zeros(len(stages), np.bool_)
+    is_tied[owners[stages[lists.indices] < stages[owners]]] = True
+    return rows[np.lexsort((degrees, is_tied[rows], stages[rows]))]
 
 
 def _new_elements(links: sp.csr_array, near: sp.csr_array) -> sp.csr_array:

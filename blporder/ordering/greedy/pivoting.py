@@ -116,7 +116,8 @@ def update_variables(quotient: Quotient, pivot: int, count: int, stamp: int) -> 
         lists[node.start] = pivot
         node.elements, node.length = first_variable - node.start + 1, end - node.start + 1
         node.degree = min(node.degree, outside)
-        extra.hash = fibonacci_hash(checksum) * hashes >> 31
+        # Equal lists of many stages would otherwise make one long chain, in which none can merge.
+        extra.hash = fibonacci_hash(checksum + node.stage - NONE) * hashes >> 31
         extra.same_hash = quotient.hash_heads[extra.hash]
         quotient.hash_heads[extra.hash] = v
     center.degree -= eliminated

@@ -5,10 +5,10 @@ The choice rests on the pattern alone, and never on a clock.
 
 import logging
 import math
-from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 
-from blporder._kernel import fill, kernel
+from blporder._kernel import Ints, fill, kernel
 from blporder._scheduler import Task
 from blporder.graph.breadth_first import new_bfs, visit
 from blporder.graph.graph import Graph, has_uneven_degrees, vertex_count
@@ -29,24 +29,22 @@ ENTRY_WORK = 100
 
 def choose_effort(exact: Reduced, settings: Settings) -> Task[tuple[Settings, Outcome | None]]:
     """The settings that pay back, and minimum degree's outcome if it was run to choose them."""
-    early, ladder = None, settings.upgrades
-    flops = _guess_flops(exact)
-    if not flops or _upgraded(exact, settings, ladder, flops) is settings:
+    early, flops = None, _guess_flops(exact)
+    if not flops or upgraded(*exact[:2], settings, flops) is settings:
         [early] = yield [partial(greedy_candidate, exact, MIN_DEGREE)]
         # Where the guess was no guide, a dissection may lose. It must be able to meet its rivals.
-        ladder = tuple(step for step in ladder if step[1].among("rivals") or not step[1].hybrid)
-        flops = early[0].flops
-    chosen = _upgraded(exact, settings, ladder, flops)
+        ladder = [s for s in settings.upgrades if s[1].among("rivals") or not s[1].hybrid]
+        settings, flops = replace(settings, upgrades=tuple(ladder)), early[0].flops
+    chosen = upgraded(*exact[:2], settings, flops)
     log.info("%s pays back, at about %.3g flops", chosen.name, flops)
     return chosen, early
 
 
-def _upgraded(
-    exact: Reduced, settings: Settings, ladder: Sequence[tuple[float, Settings]], flops: float
-) -> Settings:
-    work = flops + ENTRY_WORK * math.sqrt(flops * int(exact.sizes.sum()))
-    size = ENTRIES_PER_VERTEX * len(exact.graph.offsets) + len(exact.graph.neighbors)
-    return next((each for least, each in ladder if work / size > least), settings)
+def upgraded(graph: Graph, sizes: Ints, settings: Settings, flops: float) -> Settings:
+    """The costliest of the upgrades that pays back at so many flops, or else the settings."""
+    work = flops + ENTRY_WORK * math.sqrt(flops * int(sizes.sum()))
+    size = ENTRIES_PER_VERTEX * len(graph.offsets) + len(graph.neighbors)
+    return next((each for least, each in settings.upgrades if work / size > least), settings)
 
 
 def _guess_flops(exact: Reduced) -> float:

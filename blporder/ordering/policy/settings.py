@@ -45,6 +45,7 @@ class Settings:
     hybrid: bool = True
     balanced: bool = False
     seed: int = 0
+    factorizations: int | None = None
     # A graph with fewer vertices and entries is ordered before threads would have paid off.
     smallest_threaded: int = 20_000
     # Costlier settings, each with the solver's work from which it pays back. See payback.py.

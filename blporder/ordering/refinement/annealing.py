@@ -114,8 +114,8 @@ def _sink(
         k = node_of[u]
         if nodes[child].first <= k <= child:
             first, target = min(first, k), max(target, k)
-        elif k < home:
-            added, is_stuck = added + sizes[u], is_stuck or sizes[u] == 0
+        else:
+            added, is_stuck = added + sizes[u] * (k < home), is_stuck or sizes[u] == 0
     if added > most_added or is_stuck:  # A clique vertex stays below all its members.
         return 0
     moved = 1

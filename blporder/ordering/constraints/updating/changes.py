@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from blporder._kernel import Bytes, Flags, Ints, fill, inline, kernel, step
+from blporder._kernel import Bytes, Ints, fill, inline, kernel, step
 from blporder.graph.graph import Graph, adjacent, degree, vertex_count
 from blporder.ordering.result import Problem
 
@@ -11,21 +11,29 @@ NEW = -1  # The origin of a row that had none.
 HUB_DEGREE = 4
 
 
-def changed_rows(old: Problem, new: Problem, origin: Ints) -> Flags:
-    """A flag for each row that is new, or has other neighbours, another size or another stage."""
-    is_changed = _with_other_neighbors(old.graph, new.graph, origin).view(np.bool_)
-    is_changed |= old.sizes[origin] != new.sizes
+def changed_rows(old: Problem, new: Problem, origin: Ints) -> tuple[Ints, float]:
+    """The rows that are new or have other neighbours or constraints; and how many were *freed*.
+
+    A fresh ordering could use a freed row better: it has lost neighbours, as along a crack, or has
+    another size or stage than the old tree was made for.
+    """
+    is_constrained_anew = old.sizes[origin] != new.sizes
     if len(old.late) or len(new.late):
-        is_changed |= np.isin(origin, old.late) != np.isin(np.arange(len(origin)), new.late)
+        is_late = np.isin(np.arange(len(origin)), new.late)
+        is_constrained_anew |= np.isin(origin, old.late) != is_late
     if old.stages is not None or new.stages is not None:
         before = 0 if old.stages is None else old.stages[origin]
-        is_changed |= before != (0 if new.stages is None else new.stages)
-    return is_changed
+        is_constrained_anew |= before != (0 if new.stages is None else new.stages)
+    is_rewired = _with_other_neighbors(old.graph, new.graph, origin).view(np.bool_)
+    changed = np.flatnonzero(is_rewired | is_constrained_anew).astype(np.int32)
+    kept = changed[origin[changed] != NEW]
+    resized = np.abs(old.sizes[origin[kept]] - new.sizes[kept]).sum() / new.sizes.mean()
+    released = max(float(resized), float(is_constrained_anew[kept].sum()))
+    return changed, released + _torn_rows(old.graph, new.graph, origin, kept)
 
 
-def freed_rows(old: Graph, new: Graph, origin: Ints, changed: Ints) -> int:
+def _torn_rows(old: Graph, new: Graph, origin: Ints, rows: Ints) -> int:
     """The rows that lost neighbours, less twice those that gained some. A crack makes it large."""
-    rows = changed[origin[changed] != NEW]
     before = old.offsets[origin[rows] + 1] - old.offsets[origin[rows]]
     after = new.offsets[rows + 1] - new.offsets[rows]
     return max(0, int((after < before).sum() - 2 * (after > before).sum()))

@@ -12,7 +12,7 @@ from blporder._scheduler import Task
 from blporder.graph.graph import Graph, adjacent
 from blporder.graph.region import Components, Region, extract_all, whole_region
 from blporder.ordering.candidates.cheapest import Candidate, cheapest
-from blporder.ordering.constraints.updating.columns import in_postorder
+from blporder.ordering.constraints.columns import in_postorder
 from blporder.ordering.constraints.updating.placement import AFRESH, Places
 from blporder.ordering.dissection.driver import Context, ignore_work, split
 from blporder.ordering.greedy.condensing import condense

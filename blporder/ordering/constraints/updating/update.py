@@ -5,31 +5,36 @@ dissected. A subtree is dissected anew when its excess is worth the time, and th
 """
 
 import math
-from dataclasses import replace
+from copy import deepcopy
+from functools import partial
 
 import numpy as np
 
 from blporder._kernel import Flags, Ints
 from blporder._scheduler import Job, Task
-from blporder.graph.region import has_clique_vertices
+from blporder.ordering.constraints.columns import counted_columns, permutation_and_tree
 from blporder.ordering.constraints.stages import order_afresh
 from blporder.ordering.constraints.updating.changes import (
     changed_rows,
-    freed_rows,
     with_surroundings,
 )
-from blporder.ordering.constraints.updating.columns import counted_columns, permutation_and_tree
+from blporder.ordering.constraints.updating.history import (
+    asks_for_more,
+    can_carry_over,
+    sealed,
+    with_history,
+)
 from blporder.ordering.constraints.updating.placement import NO_COLUMN, OldTree, Places, place
 from blporder.ordering.constraints.updating.reordering import GONE, reorder
 from blporder.ordering.pipeline import Runtime
+from blporder.ordering.policy.payback import upgraded
 from blporder.ordering.policy.settings import Settings
 from blporder.ordering.result import Columns, Dissection, History, Problem
-from blporder.ordering.tree.blocks import Tree
 from blporder.symbolic.paths import total
 from blporder.symbolic.subtrees import first_descendants, mark_descendants, subtree_sums
 
-# If more than this share of the rows would be dissected anew, the whole graph is.
-MOST_RENEWED = 0.3
+# The whole graph is ordered afresh if more than these shares of its rows change, or are worn.
+MOST_CHANGED, MOST_RENEWED = 0.15, 0.3
 # So many layers of rows around a change are loose too, until they are this share of all rows.
 LAYERS, LOOSE_SHARE = 2, 0.03
 # A subtree is dissected anew if its excess > TOLERANCE × all flops × its share of the rows. A share
@@ -38,20 +43,23 @@ TOLERANCE, SMALLEST_RENEWED = 0.15, 0.12
 # A fresh ordering may get cheaper while ours does not. So each update also adds an excess of
 # WEAR × all flops × the share of rows that changed.
 WEAR = 0.15
-# A fresh ordering could use a crack as a separator that costs nothing. So each row that loses
-# neighbours adds an excess of this multiple of the costliest column.
+# A fresh ordering could use a crack as a separator that costs nothing. So each freed row
+# adds an excess of this multiple of the costliest column.
 CRACK_WEAR = 1.5
+# With this × √n freed rows that excess is near the tolerance, so no count is made to find it.
+LONG_CRACK = 0.4
 
 
 def update(
     problem: Problem, previous: Dissection, origin: Ints, settings: Settings, runtime: Runtime
 ) -> Job[Dissection]:
     history, n = previous._history, len(origin)
-    if not (history and n and len(previous.perm) and _can_carry_over(history, problem, settings)):
-        return (yield from order_with_history(problem, settings, runtime))
-    changed = np.flatnonzero(changed_rows(history.problem, problem, origin)).astype(np.int32)
-    if len(changed) > MOST_RENEWED * n:
-        return (yield from order_with_history(problem, settings, runtime))
+    afresh = partial(order_with_history, problem, settings, runtime)
+    if not (history and n and len(previous.perm) and can_carry_over(previous, problem, settings)):
+        return afresh()
+    changed, freed = changed_rows(history.problem, problem, origin)
+    if len(changed) > MOST_CHANGED * n or (not history.columns and freed > LONG_CRACK * n**0.5):
+        return afresh()
     new_row = np.full(len(previous.perm) + 1, GONE, np.int32)
     new_row[origin] = np.arange(n, dtype=np.int32)
     has_same_end = np.array_equal(new_row[history.problem.late], problem.late)
@@ -59,57 +67,52 @@ def update(
         return _renumbered(previous, history._replace(problem=problem), new_row)
 
     old = history.columns or counted_columns(history.problem, previous.perm)
-    old = old._replace(rows=new_row.take(old.rows))
-    is_greedy = previous.method == "greedy"
+    old, before = old._replace(rows=new_row.take(old.rows)), total(old.flops)
+    if asks_for_more(history, settings, before):
+        return afresh()
+    wear = WEAR * before * len(changed) / n
+    cracks = CRACK_WEAR * freed * float(old.flops.max())
+    if total(old.excess) + wear + cracks > TOLERANCE * before:  # The update would be in vain.
+        return afresh()
+    # No renewal of a subtree can make use of a crack, so the last column holds that excess apart.
+    cracks += old.excess[-1]
+    old = old._replace(excess=np.append(old.excess[:-1], 0.0))
+
+    is_greedy, paying = previous.method == "greedy", upgraded(*problem[:2], settings, before)
     loose, places = _place_changes(problem, old, changed, is_greedy)
     columns, is_reached, moved = yield from reorder(
-        problem, old, loose, places, is_greedy, settings, runtime
+        problem, old, loose, places, is_greedy, paying, runtime
     )
-    freed = freed_rows(history.problem.graph, problem.graph, origin, changed)
-    _share_out_excess(old, columns, is_reached, len(changed), freed)
-
+    _share_out_excess(old, columns, is_reached, wear, has_freed=freed > 0)
     is_worn = _worn_columns(columns)
     columns.excess[is_worn] = 0
     if np.count_nonzero(is_worn) > MOST_RENEWED * n:
-        fresh = yield from order_with_history(problem, settings, runtime)
+        [fresh] = yield [afresh]
         fresh_columns = counted_columns(problem, fresh.perm)
         if settings.balanced or total(fresh_columns.flops) <= total(columns.flops):
-            return replace(fresh, _history=_history(problem, settings, fresh_columns))
+            return with_history(fresh, problem, settings, fresh_columns)
     elif is_worn.any():
         places = _old_places(problem, columns)._replace(is_renewed=is_worn.view(np.uint8))
         renewed, _, count = yield from reorder(
-            problem, columns, loose[:0], places, False, settings, runtime
+            problem, columns, loose[:0], places, False, paying, runtime
         )
         if total(renewed.flops) < total(columns.flops):
             columns, moved = renewed, min(n, moved + count)
-    perm, tree = permutation_and_tree(problem, columns)
-    return Dissection(
-        perm, tree, previous.method, 1 - moved / n, _history(problem, settings, columns)
-    )
+    columns.excess[-1] += cracks
+    found = Dissection(*permutation_and_tree(problem, columns), previous.method, 1 - moved / n)
+    return sealed(found, history._replace(problem=problem, columns=columns))
 
 
 def order_with_history(problem: Problem, settings: Settings, runtime: Runtime) -> Task[Dissection]:
     [found] = yield [order_afresh(problem, settings, runtime)]
-    return replace(found, _history=_history(problem, settings, None))
-
-
-def _history(problem: Problem, settings: Settings, columns: Columns | None) -> History:
-    return History(problem, settings.hybrid, settings.balanced, columns)
-
-
-def _can_carry_over(history: History, problem: Problem, settings: Settings) -> bool:
-    """The old tree must be of the kind asked for, and neither graph may have clique vertices."""
-    if has_clique_vertices(history.problem.sizes) or has_clique_vertices(problem.sizes):
-        return False
-    return (history.hybrid, history.balanced) == (settings.hybrid, settings.balanced)
+    return with_history(found, problem, settings)
 
 
 def _renumbered(previous: Dissection, history: History, new_row: Ints) -> Dissection:
     if columns := history.columns:
         history = history._replace(columns=columns._replace(rows=new_row.take(columns.rows)))
-    tree = Tree(previous.tree.start.copy(), previous.tree.stop.copy(), previous.tree.parent.copy())
     perm = new_row.take(previous.perm).astype(np.intp)
-    return Dissection(perm, tree, previous.method, 1.0, history)
+    return sealed(Dissection(perm, deepcopy(previous.tree), previous.method, 1.0), history)
 
 
 def _old_places(problem: Problem, old: Columns) -> Places:
@@ -136,17 +139,17 @@ def _place_changes(
 
 
 def _share_out_excess(
-    old: Columns, new: Columns, is_reached: Flags, changes: int, freed: int
+    old: Columns, new: Columns, is_reached: Flags, wear: float, has_freed: bool
 ) -> None:
     """Give the columns that were reached the excess that they had, and what this update adds."""
-    before, after, n = total(old.flops), total(new.flops), len(new.rows)
-    growth = n / len(old.rows)
+    before, after, growth = total(old.flops), total(new.flops), len(new.rows) / len(old.rows)
     expected = before * growth * math.sqrt(growth)  # As the flops of a 2D mesh grow.
-    if freed:  # Then a fresh ordering has become cheaper too.
-        expected = min(expected, after)
     carried = total(old.excess) - total(new.excess)
-    excess = max(0.0, carried + after - expected) + WEAR * after * changes / n
-    excess += CRACK_WEAR * freed * float(new.flops.max())
+    # Where the flops fall by more than updates had added, the tree was made for another problem.
+    excess = wear + max(0.0, min(before, expected) - carried - after)
+    if has_freed:  # Then a fresh ordering has become cheaper too.
+        expected = min(expected, after)
+    excess += max(0.0, carried + after - expected)
     reached = np.flatnonzero(is_reached.take(new.rows))
     if len(reached):
         new.excess[reached] = new.flops[reached] * (excess / total(new.flops[reached]))
