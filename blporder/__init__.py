@@ -21,6 +21,8 @@ gallery, plot      Test matrices, and pictures
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from blporder._forks import delaying_forks as _delaying_forks
+
 __version__ = "0.3.0"
 
 if TYPE_CHECKING:
@@ -75,11 +77,11 @@ __all__ = [*_HOMES]
 
 
 def __getattr__(name: str) -> Any:
-    if name in ("gallery", "plot"):
-        return import_module(f"{__name__}.{name}")
-    if name not in _HOMES:
+    if name not in (*_HOMES, "gallery", "plot"):
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    found = globals()[name] = getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+    with _delaying_forks():
+        module = import_module(f"{__name__}.{_HOMES.get(name, name)}")
+    found = globals()[name] = getattr(module, name) if name in _HOMES else module
     return found
 
 

@@ -2,8 +2,9 @@
 
 import os
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TypeVar
 
@@ -20,6 +21,37 @@ class ProcessLock:
 
     def __call__(self) -> "threading.RLock":
         return self._locks.setdefault(os.getpid(), threading.RLock())
+
+
+class _ForkGate:
+    """Counts the threads that a fork must wait for."""
+
+    def __init__(self) -> None:
+        self.reset()
+
+    def reset(self) -> None:
+        self.changed, self.inside = threading.Condition(), list[int]()
+
+    def close(self) -> None:
+        self.changed.acquire()
+        self.changed.wait_for(lambda: set(self.inside) <= {threading.get_ident()})
+
+    def open(self) -> None:
+        self.changed.release()
+
+
+@contextmanager
+def delaying_forks() -> Iterator[None]:
+    """Make a fork in another thread wait. Imports and LLVM hold locks that a child would need."""
+    changed, inside = _gate.changed, _gate.inside
+    with changed:
+        inside.append(threading.get_ident())
+    try:
+        yield
+    finally:
+        with changed:
+            inside.remove(threading.get_ident())
+            changed.notify_all()
 
 
 def with_working_openmp(function: Callable[[], Result]) -> Result:
@@ -43,3 +75,8 @@ def _was_forked_before_import() -> bool:
 
 
 _unforked_process = None if _was_forked_before_import() else os.getpid()
+_gate = _ForkGate()
+# Later handlers run first. So this one waits before those of `logging` and the
+# thread pools, which the imports above have registered, take their locks.
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(before=_gate.close, after_in_parent=_gate.open, after_in_child=_gate.reset)

@@ -1,7 +1,8 @@
-"""Hand freed memory back to the system, and see whether a cap leaves room."""
+"""Hand freed memory back to the system, and see what its limits on memory allow."""
 
 import contextlib
 import ctypes
+import errno
 import functools
 import mmap
 import sys
@@ -57,6 +58,21 @@ def require_room(megabytes: int, purpose: str) -> None:
     if not has_room(megabytes):
         raise MemoryError(
             f"{purpose} needs {megabytes} MB, which the limit on memory does not leave"
+        )
+
+
+def require_executable_memory() -> None:
+    """LLVM writes code and then makes it executable. It ignores a refusal, and the call crashes."""
+    if sys.platform != "linux":
+        return
+    libc = ctypes.CDLL(None, use_errno=True)
+    with mmap.mmap(-1, mmap.PAGESIZE, access=mmap.ACCESS_COPY) as page:
+        address = ctypes.c_void_p(ctypes.addressof(ctypes.c_char.from_buffer(page)))
+        failed = libc.mprotect(address, mmap.PAGESIZE, mmap.PROT_READ | mmap.PROT_EXEC)
+    if failed and ctypes.get_errno() in (errno.EACCES, errno.EPERM):
+        raise PermissionError(
+            "blporder cannot load its kernels, as this process may not execute memory that it has "
+            "written. Lift systemd's MemoryDenyWriteExecute, PR_SET_MDWE or SELinux's deny_execmem"
         )
 
 

@@ -13,7 +13,7 @@ platforms=${XDG_CACHE_HOME:-$HOME/.cache}/blporder-platforms
 home=$platforms/$name
 python=$home/env/bin/emulated
 libraries="numpy scipy numba"
-tools="click tqdm pip hatchling packaging pytest pytest-xdist hypothesis networkx matplotlib"
+tools="click tqdm pip hatchling packaging pytest pytest-timeout pytest-xdist hypothesis networkx matplotlib"
 extras="h5py cvxopt"
 tests="tests/_kernel tests/io tests/cli/test_process.py tests/cli/test_order.py
     tests/cli/test_failures.py tests/solve tests/test_memory.py tests/test_resources.py
@@ -103,4 +103,5 @@ if [ "$name" = oldest ] && [ -d "$platforms/newest/dist" ]; then
     check_wheel "$platforms"/newest/dist/*.whl
 fi
 check_wheel "$home"/dist/*.whl
-CI='' "$python" -m pytest -q -n "${JOBS:-2}" $tests
+# Emulation is many times slower.
+CI='' "$python" -m pytest --timeout 3600 -q -n "${JOBS:-2}" $tests

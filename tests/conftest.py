@@ -3,6 +3,7 @@
 import gc
 import importlib
 import os
+import signal
 import sys
 from pathlib import Path
 from unittest import mock
@@ -25,6 +26,11 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("blporder")
+
+
+def pytest_configure():
+    """A shell script's background job ignores SIGINT, and so would each program that we start."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 def pytest_collection_modifyitems(items):

@@ -78,3 +78,22 @@ def test_it_goes_on_with_the_threads_that_can_start(allowed, monkeypatch):
     monkeypatch.setattr(threading.Thread, "start", start_a_few)
     assert np.array_equal(blporder.nested_dissection(A, workers=4), expected)
     assert len(attempts) == allowed + 1
+
+
+NO_WRITABLE_CODE = """
+import ctypes, blporder
+if ctypes.CDLL(None).prctl(65, 1, 0, 0, 0):  # PR_SET_MDWE, from Linux 6.3 on.
+    raise SystemExit(77)
+try:
+    blporder.nested_dissection(blporder.gallery.laplacian(5, 5))
+except PermissionError as error:
+    print(error)
+"""
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs Linux's prctl")
+def test_a_ban_on_executing_written_memory_is_named():
+    if (result := python(NO_WRITABLE_CODE)).code == 77:
+        pytest.skip("this Linux has no PR_SET_MDWE")
+    assert (result.code, result.err) == (0, "")
+    assert "MemoryDenyWriteExecute" in result.out

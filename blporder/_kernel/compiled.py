@@ -9,12 +9,12 @@ from collections import Counter
 from collections.abc import Callable
 from typing import Any, cast
 
-from blporder._forks import ProcessLock
+from blporder._forks import ProcessLock, delaying_forks
 from blporder._kernel.machine import store
 from blporder._kernel.machine.loading import Runner, load
 from blporder._kernel.machine.words import PlainForm, TupleForm, describe, flatten, named
 from blporder._kernel.marked import Function, Marked
-from blporder._memory import require_room
+from blporder._memory import require_executable_memory, require_room
 
 ROOM_TO_COMPILE = 400  # MB, since LLVM aborts the process if it runs out.
 
@@ -41,8 +41,9 @@ class Compiled(Marked):
         signature = flatten(arguments, words)
         if not (runner := self.runners.get(signature)):
             signature = named(signature)
-            with _State.lock():
+            with _State.lock(), delaying_forks():
                 if signature not in self.runners:
+                    require_executable_memory()
                     self.runners[signature], origin = self._obtain(signature)
                     origins[origin] += 1
             runner = self.runners[signature]

@@ -103,3 +103,56 @@ in_child(lambda: solves() and cholmod.options is own)
 """
     result = python(FORKING + parent)
     assert result.code == 0, result.err
+
+
+@needs_fork
+def test_a_child_calls_cvxopt_and_superlu_from_a_thread_without_an_openmp_team():
+    """CVXOPT's wheel has no OpenMP, so the calling thread is checked in place of a hang."""
+    pytest.importorskip("cvxopt")
+    parent = """
+sys.modules["sksparse.cholmod"] = None
+import blporder
+from cvxopt import cholmod
+from blporder.solve.libraries import superlu
+callers = []
+
+def note(module, name):
+    function = getattr(module, name)
+    noted = lambda *a, **k: callers.append(threading.current_thread()) or function(*a, **k)
+    setattr(module, name, noted)
+
+def work():
+    for module, name in (cholmod, "numeric"), (cholmod, "solve"), (superlu, "splu"):
+        note(module, name)
+    blporder.factorize(np.eye(3) + 1, kind="lu")
+    return solves() and len(callers) >= 4 and threading.current_thread() not in callers
+
+in_child(work)
+"""
+    result = python(FORKING + parent)
+    assert result.code == 0, result.err
+
+
+@needs_fork
+@pytest.mark.parametrize("holder", ["llvmlite", "an import"])
+def test_a_fork_while_another_thread_loads_the_package_or_a_kernel(holder):
+    parent = """
+import time, blporder
+inside, owner = threading.Event(), os.getpid()
+
+def pause():
+    if os.getpid() == owner and not inside.is_set():
+        inside.set()
+        time.sleep(0.5)
+
+if sys.argv[1] == "llvmlite":
+    import llvmlite.binding as llvm
+    llvm.ffi.register_lock_callback(pause, lambda: None)
+else:
+    sys.addaudithook(lambda event, a: event == "import" and "candidates" in a[0] and pause())
+threading.Thread(target=lambda: blporder.nested_dissection(np.eye(9))).start()
+inside.wait()
+in_child(lambda: len(blporder.nested_dissection(np.eye(9))) == 9)
+"""
+    result = python(FORKING + parent, holder)
+    assert result.code == 0, result.err

@@ -1,12 +1,12 @@
 """The libraries that hold a Cholesky factor, one a file, behind one interface."""
 
-import sys
 from importlib import import_module
-from importlib.util import find_spec
 from typing import Any, ClassVar, Protocol
 
 import scipy.sparse as sp
 from numpy.typing import NDArray
+
+from blporder._forks import delaying_forks
 
 HOW_TO_INSTALL = "For CHOLMOD and AMD, with no compiler: pip install cvxopt"
 
@@ -44,7 +44,8 @@ class Factor(Protocol):
 
 def best_library() -> type[Factor]:
     """CHOLMOD through scikit-sparse or else through CVXOPT, and failing both SuperLU."""
-    from blporder.solve.libraries import cvxopt, sksparse, superlu
+    with delaying_forks():
+        from blporder.solve.libraries import cvxopt, sksparse, superlu
 
     if is_importable("sksparse.cholmod"):
         return sksparse.NewFactor if sksparse.has_new_interface() else sksparse.OldFactor
@@ -57,11 +58,9 @@ def has_cholmod() -> bool:
 
 def is_importable(module: str) -> bool:
     """A module may be installed, and still miss the libraries that it was built for."""
-    # A failing import takes a lock each time, which a fork could leave held in the child.
-    if (package := module.partition(".")[0]) not in sys.modules and not find_spec(package):
-        return False
     try:
-        import_module(module)
+        with delaying_forks():
+            import_module(module)
     except ImportError:
         return False
     return True

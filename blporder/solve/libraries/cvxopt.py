@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from importlib import import_module
 from typing import Any, ClassVar
 
@@ -10,7 +11,7 @@ import numpy as np
 import scipy.sparse as sp
 from numpy.typing import NDArray
 
-from blporder._forks import ProcessLock
+from blporder._forks import ProcessLock, with_working_openmp
 from blporder.solve.errors import failed_pivot
 
 IN_THE_ORDER_GIVEN = {"supernodal": 2, "nmethods": 1, "postorder": False}
@@ -36,8 +37,7 @@ class Factor:
         """An LLᴴ factorisation has done that."""
 
     def pivots(self) -> NDArray[Any]:
-        with _module("cholmod", IN_THE_ORDER_GIVEN) as cholmod:
-            return np.asarray(cholmod.diag(self._factor)).real.ravel() ** 2
+        return np.asarray(_cholmod("diag", self._factor)).real.ravel() ** 2
 
     def solve(self, b: NDArray[Any]) -> NDArray[Any]:
         return self._solve(b, WITH_A)
@@ -48,27 +48,27 @@ class Factor:
     def triangle(self) -> sp.csc_array:
         spare = self._analyzed()  # Taking a factor's entries uses it up.
         self._fill(spare)
-        with _module("cholmod", IN_THE_ORDER_GIVEN) as cholmod:
-            offsets, rows, values = (np.array(a).ravel() for a in cholmod.getfactor(spare).CCS)
+        offsets, rows, values = (np.array(a).ravel() for a in _cholmod("getfactor", spare).CCS)
         return sp.csc_array((values, rows, offsets), shape=self._matrix.size)
 
     def _analyzed(self) -> Any:
-        with _module("cholmod", IN_THE_ORDER_GIVEN) as cholmod:
-            return cholmod.symbolic(self._matrix, p=_dense(np.arange(self._matrix.size[0])))
+        return _cholmod("symbolic", self._matrix, p=_dense(np.arange(self._matrix.size[0])))
 
     def _fill(self, factor: Any) -> None:
-        with _module("cholmod", IN_THE_ORDER_GIVEN) as cholmod:
-            try:
-                cholmod.numeric(self._matrix, factor)
-            except ArithmeticError as error:
-                column = error.args[0] if isinstance(error.args[0], int) else None
-                raise failed_pivot(column) from None
+        try:
+            _cholmod("numeric", self._matrix, factor)
+        except ArithmeticError as error:
+            raise failed_pivot(error.args[0] if isinstance(error.args[0], int) else None) from None
 
     def _solve(self, b: NDArray[Any], system: int) -> NDArray[Any]:
         x = _dense(b)
-        with _module("cholmod", IN_THE_ORDER_GIVEN) as cholmod:
-            cholmod.solve(self._factor, x, sys=system)
+        _cholmod("solve", self._factor, x, sys=system)
         return np.asarray(x)
+
+
+def _cholmod(function: str, *arguments: Any, **keywords: Any) -> Any:
+    with _module("cholmod", IN_THE_ORDER_GIVEN) as cholmod:
+        return with_working_openmp(partial(getattr(cholmod, function), *arguments, **keywords))
 
 
 def order_by_amd(matrix: Any) -> NDArray[np.intp]:

@@ -1,5 +1,6 @@
 """SciPy's SuperLU, kept to the order in which the matrix comes."""
 
+from functools import partial
 from typing import Any, ClassVar
 
 import numpy as np
@@ -7,6 +8,7 @@ import scipy.sparse as sp
 from numpy.typing import NDArray
 from scipy.sparse.linalg import splu
 
+from blporder._forks import with_working_openmp
 from blporder.graph.convert import narrowed
 from blporder.solve.errors import FactorizationError, failed_pivot
 from blporder.solve.values import mirrored
@@ -32,7 +34,8 @@ class Decomposition:
         A, mode = narrowed(sp.csc_array(A)), {"SymmetricMode": threshold is not None}
         try:
             share, sizes = (1.0, RELAXED) if threshold is None else (threshold, LEAN)
-            self.superlu = splu(A, "NATURAL", share, options=mode, **sizes)
+            factor = partial(splu, A, "NATURAL", share, options=mode, **sizes)
+            self.superlu = with_working_openmp(factor)  # Its BLAS may use OpenMP.
         except RuntimeError as error:
             if "malloc" in str(error).lower():
                 raise MemoryError("the LU factors do not fit in memory") from None
@@ -40,7 +43,7 @@ class Decomposition:
         self._pivots: NDArray[Any] | None = None
 
     def solve(self, b: NDArray[Any], adjoint: bool = False) -> NDArray[Any]:
-        return self.superlu.solve(b, "H" if adjoint else "N")
+        return with_working_openmp(partial(self.superlu.solve, b, "H" if adjoint else "N"))
 
     def swapped(self) -> NDArray[np.intp]:
         """The indices whose pivots left the diagonal."""
