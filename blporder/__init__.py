@@ -80,6 +80,7 @@ def __getattr__(name: str) -> Any:
     if name not in (*_HOMES, "gallery", "plot"):
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     with _delaying_forks():
+        import_module("scipy.sparse")  # SciPy would load it on first use, where no fork waits.
         module = import_module(f"{__name__}.{_HOMES.get(name, name)}")
     found = globals()[name] = getattr(module, name) if name in _HOMES else module
     return found

@@ -19,6 +19,7 @@ from blporder.ordering.candidates.dissections import is_connected
 from blporder.ordering.policy.presets import PRESETS
 from blporder.ordering.policy.searches import STEADY
 from blporder.ordering.reductions.near_twins import union_graph
+from blporder.ordering.tree.binary import binary_tree
 from blporder.separator.coarsening.clustering import cluster_size
 from blporder.separator.divided import clustered
 from blporder.separator.partition import UNIT_EDGES, WeightedGraph
@@ -52,6 +53,7 @@ def warm_up_without_separators() -> None:
     for matrix in gallery.kkt(5, 5), grid[np.roll(np.arange(100), 33)]:
         blporder.factorize(matrix, kind="lu")
     _treat_as_large(as_graph(grid))
+    binary_tree(np.array([1, -1], np.int32), 2)
     _update(factorizations=1)
 
 

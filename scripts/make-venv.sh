@@ -66,8 +66,10 @@ if ! has_cholmod && ! install_cholmod; then
     say "  brew install suite-sparse openblas"
 fi
 
-# The tests of `blporder run` compile callers of the system's METIS.
-if [ "$extras" = dev ] && [ "$(uname)" = Linux ] && [ ! -f /usr/include/metis.h ]; then
-    apt_install gcc libc6-dev libmetis-dev ||
-        say "the tests of 'blporder run' need: sudo apt-get install gcc libmetis-dev"
+# The tests of `blporder run` compile callers of the system's orderings and solvers.
+callers="gcc libc6-dev libmetis-dev libscotch-dev libmumps-seq-dev libsuitesparse-dev"
+if [ "$extras" = dev ] && [ "$(uname)" = Linux ] &&
+    ! ls /usr/include/metis.h /usr/include/scotch /usr/include/mumps_seq >/dev/null 2>&1; then
+    # shellcheck disable=SC2086
+    apt_install $callers || say "the tests of 'blporder run' need: sudo apt-get install $callers"
 fi

@@ -79,7 +79,7 @@ def test_a_build_that_cannot_compile_gives_a_pure_wheel_for_plain_njit(tmp_path,
 
     def lose_the_hooks(source):
         (source / "blporder/_kernel/compiler/pipeline.py").write_text("from numba import gone")
-        (source / "blporder/stand_in/c/entry.c").write_text("#error")
+        (source / "blporder/stand_in/c/call.c").write_text("#error")
         (source / "blporder/_warmup.py").write_text("raise SystemExit(1)")  # As it would, later.
 
     wheel, _ = build_wheel(tmp_path, lose_the_hooks)

@@ -1,12 +1,14 @@
 """Turn a square matrix into the Graph of A + Aᵀ, and a Graph into a matrix."""
 
+from __future__ import annotations
+
 import secrets
 from functools import partial
 from itertools import accumulate
 from typing import Any
 
 import numpy as np
-import scipy.sparse as sp
+import scipy
 
 from blporder._kernel import Ints, Longs, step
 from blporder._kernel.random import scramble
@@ -42,11 +44,11 @@ def graph_of(pattern: Entries | Lists, workers: int = 1) -> Graph:
     return symmetrize(as_entries(pattern))
 
 
-def adjacency(graph: Graph) -> sp.csr_array:
+def adjacency(graph: Graph) -> scipy.sparse.csr_array:
     """The graph's symmetric matrix, with nothing on the diagonal."""
     n, ones = len(graph.offsets) - 1, np.ones(len(graph.neighbors), np.bool_)
     offsets = graph.offsets.astype(np.int32) if len(ones) < 2**31 else graph.offsets
-    return sp.csr_array((ones, graph.neighbors, offsets), shape=(n, n))
+    return scipy.sparse.csr_array((ones, graph.neighbors, offsets), shape=(n, n))
 
 
 def as_lists(matrix: Any) -> Graph:

@@ -4,7 +4,7 @@ import copy
 from typing import Any
 
 import numpy as np
-import scipy.sparse as sp
+import scipy
 from numpy.typing import NDArray
 
 from blporder.graph.structure import check_offsets, check_shape, check_structure
@@ -15,7 +15,7 @@ CONVERTERS = ("to_scipy", "to_scipy_sparse", "tocsc", "tocsr", "tocoo")
 
 def from_other_library(A: Any) -> Any:
     """A sparse matrix as one of SciPy's, a dense tensor as an array, and the rest as it is."""
-    if sp.issparse(A) or isinstance(A, np.ndarray | list | tuple):
+    if scipy.sparse.issparse(A) or isinstance(A, np.ndarray | list | tuple):
         return A
     if (layout := str(getattr(A, "layout", ""))).startswith("torch."):
         tensor = A.detach().cpu()
@@ -24,12 +24,14 @@ def from_other_library(A: Any) -> Any:
         return _from_jax(A)
     if type(A).__name__ == "spmatrix" and hasattr(A, "CCS"):  # CVXOPT's.
         offsets, rows, values = (np.array(part).ravel() for part in A.CCS)
-        return sp.csc_array((values, rows.astype(np.intp), offsets), shape=A.size)
+        return scipy.sparse.csc_array((values, rows.astype(np.intp), offsets), shape=A.size)
     if hasattr(A, "asformat") and hasattr(A, "fill_value"):  # pydata's.
         check_shape(A.shape)
         return A.asformat("coo").astype(widened(np.empty(0, A.dtype)).dtype).to_scipy_sparse()
     for name in CONVERTERS:
-        if callable(convert := getattr(A, name, None)) and sp.issparse(converted := convert()):
+        if callable(convert := getattr(A, name, None)) and scipy.sparse.issparse(
+            converted := convert()
+        ):
             return converted
     return A
 
@@ -38,7 +40,7 @@ def from_sparse_vector(b: Any) -> Any:
     """A sparse vector of any library as a dense one, and anything else as it is."""
     if len(getattr(b, "shape", ())) != 1:
         return b
-    if sp.issparse(b):
+    if scipy.sparse.issparse(b):
         row = b.reshape(1, -1)
     elif str(getattr(b, "layout", "")).startswith("torch.sparse_"):
         row = from_other_library(b.unsqueeze(0))
@@ -75,14 +77,18 @@ def _from_torch(tensor: Any) -> Any:
     layout = str(tensor.layout).removeprefix("torch.sparse_")
     data = _values_of(tensor._values() if layout == "coo" else tensor.values())
     if layout == "coo":
-        return sp.coo_array((data, tuple(tensor._indices().numpy())), shape=shape)
+        return scipy.sparse.coo_array((data, tuple(tensor._indices().numpy())), shape=shape)
     if layout in ("csr", "bsr"):
         lists = data, tensor.col_indices().numpy(), tensor.crow_indices().numpy()
-        return (sp.csr_array if layout == "csr" else sp.bsr_array)(lists, shape=shape)
+        return (scipy.sparse.csr_array if layout == "csr" else scipy.sparse.bsr_array)(
+            lists, shape=shape
+        )
     indices, offsets = tensor.row_indices().numpy(), tensor.ccol_indices().numpy()
     if layout == "csc":
-        return sp.csc_array((data, indices, offsets), shape=shape)
-    transpose = sp.bsr_array((data.transpose(0, 2, 1), indices, offsets), shape=shape[::-1])
+        return scipy.sparse.csc_array((data, indices, offsets), shape=shape)
+    transpose = scipy.sparse.bsr_array(
+        (data.transpose(0, 2, 1), indices, offsets), shape=shape[::-1]
+    )
     transpose.check_format()
     return transpose.T
 
@@ -106,4 +112,4 @@ def _from_jax(A: Any) -> Any:
     else:
         rows, columns = np.asarray(A.indices).T
     inside = (rows < shape[0]) & (columns < shape[1])
-    return sp.coo_array((data[inside], (rows[inside], columns[inside])), shape=shape)
+    return scipy.sparse.coo_array((data[inside], (rows[inside], columns[inside])), shape=shape)

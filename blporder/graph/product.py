@@ -3,10 +3,12 @@
 Source: Gilbert, Li, Ng and Peyton (2001), for counts without the product.
 """
 
+from __future__ import annotations
+
 from typing import Any
 
 import numpy as np
-import scipy.sparse
+import scipy
 
 from blporder._kernel import Ints, step
 from blporder.graph.convert import adjacency, as_graph, as_lists, sort_lists, symmetrize

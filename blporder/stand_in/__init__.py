@@ -1,1 +1,1 @@
-"""Answer for METIS in compiled programs: a C library to preload, and the process that serves it."""
+"""Answer for other orderings in compiled programs: a C library to preload, and its helper."""

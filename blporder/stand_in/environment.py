@@ -4,12 +4,16 @@ import json
 import os
 import re
 import sys
+from collections.abc import Sequence
 from importlib.util import find_spec
 from pathlib import Path
 
 from blporder.stand_in.library import PREFIX, find_library
 
 HELPERS_PACKAGES = ("numpy", "scipy", "llvmlite", "numba")
+# This Python may need them to start, and the program may change them.
+PYTHONS_VARIABLES = ("LD_LIBRARY_PATH", "PYTHONHOME")
+ASAN_AFTER_US = "verify_asan_link_order=0"
 
 
 def variables(
@@ -18,20 +22,31 @@ def variables(
     balanced: bool,
     seed: int,
     workers: int | None,
-    min_rows: int,
+    min_rows: int | None,
     quiet: bool,
+    in_place_of: Sequence[str],
     verbose: bool = False,
 ) -> dict[str, str]:
     """The environment variables to add for the program."""
-    options = {"preset": preset, "balanced": balanced, "seed": seed, "workers": workers}
-    options["verbose"] = verbose
-    places = {"cpus": sorted(os.sched_getaffinity(0)), "folders": _package_folders()}
+    options: dict[str, object] = {
+        "preset": preset,
+        "balanced": balanced,
+        "seed": seed,
+        "workers": workers,
+    }
+    options |= {"verbose": verbose, "folders": _package_folders()}
+    # AddressSanitizer would refuse to start behind another preloaded library.
+    asan = [ASAN_AFTER_US, *os.environ.get("ASAN_OPTIONS", "").split(":")]
     return _preloading(find_library()) | {
+        "ASAN_OPTIONS": ":".join(dict.fromkeys(filter(None, asan))),
         "BLPORDER_PYTHON": sys.executable,
         "BLPORDER_HELPER": str(Path(__file__).resolve().with_name("helper.py")),
-        "BLPORDER_OPTIONS": json.dumps(options | places, separators=(",", ":")),
-        "BLPORDER_MIN_ROWS": str(min_rows),
+        "BLPORDER_OPTIONS": json.dumps(options, separators=(",", ":")),
+        "BLPORDER_CPUS": json.dumps(sorted(os.sched_getaffinity(0)), separators=(",", ":")),
+        "BLPORDER_IN_PLACE_OF": ",".join(in_place_of),
+        "BLPORDER_MIN_ROWS": "" if min_rows is None else str(min_rows),
         "BLPORDER_QUIET": str(int(quiet)),
+        **{f"BLPORDER_{name}": os.environ.get(name, "") for name in PYTHONS_VARIABLES},
     }
 
 

@@ -9,16 +9,17 @@ from pathlib import Path
 from typing import NoReturn
 
 HIGH_DESCRIPTOR = 100  # Above those that shell scripts name.
+TALLY_BYTES = 512
 RANK_VARIABLES = ("OMPI_COMM_WORLD_RANK", "PMIX_RANK", "PMI_RANK", "SLURM_PROCID")
 _ELF_64, _PT_INTERP = b"\x7fELF\x02\x01", 3
 
 
-def replace_by(command: list[str], variables: dict[str, str], reports_no_call: bool) -> NoReturn:
+def replace_by(command: list[str], variables: dict[str, str], gives_notice: bool) -> NoReturn:
     """Raises `OSError` if the program cannot be started."""
     environment = os.environ | variables
     environment.pop("BLPORDER_CALLS", None)
     # Many solvers order on their first rank alone.
-    if reports_no_call and all(os.environ.get(name, "0") == "0" for name in RANK_VARIABLES):
+    if gives_notice and all(os.environ.get(name, "0") == "0" for name in RANK_VARIABLES):
         with contextlib.suppress(OSError):
             environment["BLPORDER_CALLS"] = _file_for_calls()
     # As it starts, Python sets this variable in the C locale, and ignores these signals.
@@ -41,7 +42,8 @@ def is_static(program: str) -> bool:
 
 
 def _file_for_calls() -> str:
-    """Open the file that records calls to METIS, and describe it for c/unused_notice.c."""
+    """Open the file that counts the calls, and describe it for c/closing_notice.c."""
     descriptor = fcntl.fcntl(os.memfd_create("blporder-calls"), fcntl.F_DUPFD, HIGH_DESCRIPTOR)
+    os.ftruncate(descriptor, TALLY_BYTES)
     status = os.fstat(descriptor)
     return f"{os.getpid()} {descriptor} {status.st_dev} {status.st_ino}"

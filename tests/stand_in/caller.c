@@ -75,6 +75,21 @@ static void call_from_threads(void)
         pthread_join(threads[k], NULL);
 }
 
+static void *call_with_signals_blocked(void *unused)
+{
+    sigset_t all;
+    sigfillset(&all);
+    pthread_sigmask(SIG_BLOCK, &all, NULL);
+    return call(unused);
+}
+
+static void on_a_thread(void *(*function)(void *))
+{
+    pthread_t thread;
+    pthread_create(&thread, NULL, function, NULL);
+    pthread_join(thread, NULL);
+}
+
 static void call_from_a_child(void)
 {
     pid_t child = fork();
@@ -110,6 +125,10 @@ int main(int argc, char **argv)
             call(NULL);
         else if (!strcmp(step, "threads"))
             call_from_threads();
+        else if (!strcmp(step, "call-with-signals-blocked"))
+            on_a_thread(call_with_signals_blocked);
+        else if (!strcmp(step, "expect-no-child") && waitpid(-1, NULL, WNOHANG) < 0)
+            continue;
         else if (!strcmp(step, "fork"))
             call_from_a_child();
         else if (!strcmp(step, "fortran"))

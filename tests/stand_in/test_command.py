@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 from blporder import gallery, nested_dissection
-from tests.support.callers import answer, calls, lists, write_graph
+from tests.support.callers import answer, calls, lists, the_helper, write_graph
 from tests.support.cli import PROGRAM, finish, run, start
 
 A = gallery.laplacian(30, 30)
@@ -49,7 +49,7 @@ A = scipy.sparse.csc_matrix(blporder.gallery.laplacian(23, 23, 23))
 print(blporder.fill_stats(A, sksparse.cholmod.analyze(A, ordering_method="metis").P()).flops)
 print(blporder.fill_stats(A, blporder.nested_dissection(A)).flops)
 """
-    result = under_run("--", sys.executable, "-c", source)
+    result = under_run("--min-rows", "10000", "--", sys.executable, "-c", source)
     assert result.err.startswith("blporder: ordered 12167 rows")
     theirs, ours = result.numbers
     assert theirs == ours
@@ -82,7 +82,8 @@ def test_a_program_without_a_call_is_told_so_once(command):
 def test_a_call_by_a_grandchild_counts(programs):
     command = [str(programs / "plain"), write_graph(*lists(A)), "call"]
     result = under_run("--", sys.executable, "-c", f"import subprocess; subprocess.run({command})")
-    assert (len(calls(result)), result.err) == (1, "")
+    assert len(calls(result)) == 1
+    assert result.err.startswith("blporder: answered 0 of 1 call to METIS; 1 too small")
 
 
 def test_printed_settings_survive_spaces_and_quotes(programs):
@@ -112,6 +113,7 @@ def test_a_static_program_is_named():
 
 def test_usage(monkeypatch):
     assert "either a program" in run("run").error(2)
+    assert "'colamd' is none of" in run("run --in-place-of amd,colamd -- true").error(2)
     assert "either a program" in run("run --print-env -- true").error(2)
     monkeypatch.setattr(sys, "platform", "darwin")
     assert "Linux only" in run("run -- true").error(1)
@@ -145,3 +147,18 @@ def test_verbose_reports_the_decisions(programs):
     program = programs / "plain", write_graph(*lists(A)), "call"
     assert "dissection: " in under_run("--verbose", "--min-rows", "0", "--", *program).err
     assert "dissection: " not in under_run("--min-rows", "0", "--", *program).err
+
+
+def test_a_program_built_with_address_sanitizer(programs):
+    program = programs / "metis", write_graph(*lists(A)), "call"
+    result = under_run("--min-rows", "0", "--", *program, env={"ASAN_OPTIONS": "detect_leaks=0"})
+    assert calls(result) == [answer(nested_dissection(A))]
+
+
+def test_the_helper_gets_the_library_path_that_run_had(programs):
+    script = f"LD_LIBRARY_PATH=/other exec {programs / 'plain'} {write_graph(*lists(A))} call wait"
+    command = [*PROGRAM, "run", "--min-rows", "0", "--", "sh", "-c", script]
+    process = start(command, env={"LD_LIBRARY_PATH": "/pythons"}, stdin=subprocess.PIPE)
+    process.stdout.readline()
+    assert "LD_LIBRARY_PATH=/pythons" in Path(f"/proc/{the_helper()}/environ").read_text()
+    finish(process)

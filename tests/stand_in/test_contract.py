@@ -1,7 +1,11 @@
 """The library keeps METIS's contract."""
 
+import subprocess
+from pathlib import Path
+
 import numpy as np
 import pytest
+import scipy.sparse as sp
 
 from blporder import gallery, nested_dissection
 from tests.support.callers import ERROR_INPUT, OK, answer, calls, lists, write_graph
@@ -67,7 +71,6 @@ def test_a_graph_with_no_edges(caller, n):
         (([0, 1, 2], [1, -(2**31)]), "which is no vertex"),
         (([0, 2, 1], [1, 0]), "xadj falls"),
         (([2, 3, 4], [1, 0]), "xadj starts with 2"),
-        (([0, 1, 1], [1]), "from one end only"),
         (([0, 1, 2], []), "adjncy is a null pointer"),
         (([0, 1, 2], [1, 0], [1, -1]), "vwgt[1] is negative"),
         (([0], [], [], -1), "nvtxs is -1"),
@@ -78,3 +81,44 @@ def test_a_corrupt_graph_is_an_input_error(caller, name, graph, cause):
     result = finish(caller(name, write_graph(*graph)))
     assert calls(result)[0].code == ERROR_INPUT
     assert cause in result.err
+    assert len(set(calls(result)[0].perm)) == len(calls(result)[0].perm) or not graph[0]
+
+
+@pytest.mark.parametrize("base", [0, 1])
+def test_edges_on_one_side_only_or_twice_are_cleaned(caller, base):
+    upper = sp.triu(A, 1, "csr")
+    twice = write_graph(2 * upper.indptr + base, np.repeat(upper.indices, 2) + base)
+    assert calls(finish(caller("metis", twice))) == [answer(nested_dissection(A), base)]
+
+
+def test_a_small_graph_with_a_one_sided_edge_is_not_refused(caller):
+    assert calls(finish(caller("wide", write_graph([0, 1, 1], [1]))))[0].code == OK
+
+
+def test_a_routine_of_metis_4_or_hsl_is_passed_on_even_beside_metis_5(programs, sanitised):
+    """Its fourth argument is one flag, where METIS 5 has a weight for each vertex."""
+    Path("old.c").write_text("void metis_nodend_(int *n, int *x, int *a, int *flag) { *flag = 7; }")
+    Path("main.c").write_text("""
+        void metis_nodend_(), METIS_Free(void *);
+        int n = 500, xadj[501], flag, options[8], perm[500], iperm[500];
+        int main(void) {
+            METIS_Free(0);
+            metis_nodend_(&n, xadj, xadj, &flag, options, perm, iperm);
+            return flag;
+        }""")
+    subprocess.run(["cc", "-shared", "-fPIC", "old.c", "-o", "libold.so"], check=True)
+    subprocess.run(["cc", "main.c", "./libold.so", "-lmetis", "-o", "main"], check=True)
+    assert finish(start(["./main"], env=sanitised)) == (7, "", "")
+
+
+@pytest.mark.parametrize(
+    ("matrix", "is_answered"),
+    [
+        (lambda: gallery.laplacian(30, 30, 15), False),
+        (lambda: gallery.laplacian(420, 420), True),
+        (lambda: gallery.elasticity(20, 20, 20), False),  # More entries, but most are of twins.
+    ],
+)
+def test_without_min_rows_the_graphs_size_decides(caller, matrix, is_answered):
+    result = finish(caller("metis", write_graph(*lists(matrix())), BLPORDER_MIN_ROWS=""))
+    assert (calls(result)[0].code, "ordered" in result.err) == (OK, is_answered)

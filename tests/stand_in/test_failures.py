@@ -13,26 +13,36 @@ from tests.support.callers import (
     answer,
     calls,
     has_ended,
-    helper_of,
+    helpers,
     lists,
     parse_call,
+    the_helper,
     wait_until,
     write_graph,
 )
-from tests.support.cli import finish, start
+from tests.support.cli import PROGRAM, finish, start
 
 A = gallery.laplacian(20, 20)
-REPLY = "os.write(0, struct.pack('2q', {}) + {}); time.sleep(600)"
-STUCK = "os.read(0, 1); open('busy', 'w'); time.sleep(600)"
+GREET = "os.fork() and os._exit(0); os.write(0, bytes(1)); "
+LINGER = "; import select; p = select.poll(); p.register(0, select.POLLRDHUP); p.poll()"
+REPLY = GREET + "os.write(0, struct.pack('2q', {}) + {})" + LINGER
+STUCK = GREET + "os.read(0, 1); open('busy', 'w')" + LINGER
 BROKEN = {
     "os.kill(os.getpid(), 9)": "ended by signal 9",
-    "os.read(0, 9999); os.abort()": "ended by signal 6",
+    GREET + "os.read(0, 9999); os.abort()": "ended without a reply",
+    "raise SystemExit('first\\nlibpython is missing')": "did not start: libpython is missing",
+    REPLY.format("0, 1612", "struct.pack('403i', *range(400), 400, 0, 400)"): "no tree",
     REPLY.format("0, 1600", "bytes(1600)"): "no permutation",
     REPLY.format("0, 1600", "struct.pack('400i', *range(1, 401))"): "no permutation",
     REPLY.format("0, 8", "bytes(8)"): "damaged",
     REPLY.format("2, -1", "b''"): "damaged",
     REPLY.format("2, 7", "b'a\\nb %s!'"): "a?b %s!",
 }
+
+
+def assert_failed_with_a_permutation(call, code):
+    assert (call.code, sorted(call.perm)) == (code, list(range(400)))
+    assert [call.perm[k] for k in call.iperm] == list(range(400))
 
 
 @pytest.fixture
@@ -51,7 +61,7 @@ def test_metis_orders_what_the_helper_could_not(programs, caller, graph, helper,
 
 def test_without_metis_a_failure_is_an_error_code(caller, graph):
     result = finish(caller("alone", graph, BLPORDER_PYTHON="/nowhere"))
-    assert calls(result)[0].code == ERROR
+    assert_failed_with_a_permutation(calls(result)[0], ERROR)
     assert "cannot start /nowhere" in result.err
 
 
@@ -64,7 +74,7 @@ resource.setrlimit(resource.RLIMIT_AS, (mapped + ({megabytes} << 20), -1))
 runpy.run_path({sanitised["BLPORDER_HELPER"]!r}, run_name="__main__")
 """
     result = finish(caller("alone", graph, helper=capped))
-    assert calls(result)[0].code == ERROR_MEMORY
+    assert_failed_with_a_permutation(calls(result)[0], ERROR_MEMORY)
     assert "ran out of memory" in result.err
 
 
@@ -73,7 +83,7 @@ def test_a_helper_that_died_between_calls_is_replaced(caller, graph, first):
     process = caller("metis", graph, f"{first} call wait call")
     expected = answer(nested_dissection(A))
     assert parse_call(process.stdout.readline()) == expected
-    os.kill(helper := helper_of(process), signal.SIGKILL)
+    os.kill(helper := the_helper(), signal.SIGKILL)
     wait_until(lambda: has_ended(helper) and len(list(Path(f"/proc/{helper}").glob("task/*"))) < 2)
     assert calls(finish(process)) == [expected]
 
@@ -87,7 +97,7 @@ def test_a_program_that_closes_all_its_descriptors(caller, graph):
 def test_the_helper_ends_with_its_program(caller, graph, ending):
     process = caller("metis", graph, "call wait")
     process.stdout.readline()
-    helper = helper_of(process)
+    helper = the_helper()
     if ending:
         process.send_signal(ending)
         process.wait()
@@ -96,14 +106,73 @@ def test_the_helper_ends_with_its_program(caller, graph, ending):
     assert os.listdir() == [graph]
 
 
-def test_a_program_that_handles_ctrl_c_gets_it_at_once(caller, graph):
-    process = caller("metis", graph, "handle-sigint call wait", helper=STUCK)
+@pytest.mark.parametrize("step", ["call", "call-with-signals-blocked"])
+def test_a_program_that_handles_ctrl_c_gets_it_at_once(caller, graph, step):
+    process = caller("metis", graph, f"handle-sigint {step} wait", helper=STUCK)
     wait_until(Path("busy").exists)
-    helper = helper_of(process)
+    helper = the_helper()
     process.send_signal(signal.SIGINT)
-    assert parse_call(process.stdout.readline()).code == ERROR
-    assert has_ended(helper)
+    assert_failed_with_a_permutation(parse_call(process.stdout.readline()), ERROR)
+    wait_until(lambda: has_ended(helper))
     assert finish(process).err == "handled\n"
+
+
+def test_a_program_that_waits_for_all_its_children_finds_none(caller, graph):
+    assert len(calls(finish(caller("metis", graph, "call expect-no-child")))) == 1
+
+
+def test_a_call_that_arrives_as_the_helper_ends_gets_a_new_one(caller, graph, sanitised):
+    reply = "struct.pack('2q400i', 0, 1600, *range(400))"
+    size = 48 + 8 * 401 + 4 * len(lists(A)[1])
+    once = f"""
+import runpy, socket
+if os.path.exists("used"):
+    runpy.run_path({sanitised["BLPORDER_HELPER"]!r}, run_name="__main__")
+open("used", "w")
+{GREET}host = socket.socket(fileno=0)
+host.recv({size}, socket.MSG_WAITALL), host.sendall({reply}), host.recv(1)
+"""
+    _, second = calls(finish(caller("metis", graph, "call call", helper=once)))
+    assert second == answer(nested_dissection(A))
+
+
+@pytest.mark.parametrize("megabytes", range(160, 500, 40))
+def test_under_any_cap_on_memory_the_program_finishes(programs, graph, megabytes):
+    settings = finish(start([*PROGRAM, "run", "--print-env", "--min-rows", "0"])).out
+    script = f"{settings}ulimit -v {megabytes << 10}; exec {programs / 'plain'} {graph} call"
+    assert calls(finish(start(["sh", "-c", script])))[0].code == 1
+    wait_until(lambda: not helpers())
+
+
+class TestUnderMpi:
+    @pytest.fixture
+    def rank(self, caller):
+        job = {"OMPI_COMM_WORLD_SIZE": "3", "PMIX_NAMESPACE": os.getcwd()}
+        return lambda *arguments, **more: caller("metis", *arguments, **job, **more)
+
+    def test_ranks_share_one_helper_and_one_ordering(self, rank, graph, sanitised):
+        verbose = sanitised["BLPORDER_OPTIONS"].replace('"verbose":false', '"verbose":true')
+        ranks = [rank(graph, "call wait", BLPORDER_OPTIONS=verbose) for _ in range(3)]
+        for each in ranks:
+            assert parse_call(each.stdout.readline()) == answer(nested_dissection(A))
+        assert len(helpers()) == 1
+        assert "".join(finish(each).err for each in ranks).count("ordering 400 rows") == 1
+        wait_until(lambda: not helpers())
+
+    def test_the_helper_outlives_the_rank_that_started_it(self, rank, graph):
+        first = rank(graph, "call wait")
+        first.stdout.readline()
+        second, helper = rank(graph, "call wait call wait"), the_helper()
+        second.stdout.readline()
+        finish(first)
+        print(file=second.stdin, flush=True)
+        assert parse_call(second.stdout.readline()) == answer(nested_dissection(A))
+        assert helpers() == [helper]
+
+    def test_a_rank_without_the_common_answer_ends_the_job(self, rank, graph):
+        result = finish(rank(graph, BLPORDER_PYTHON="/nowhere"))
+        assert (result.code, result.out) == (1, "")
+        assert "ending the job" in result.err
 
 
 def test_the_helper_inherits_neither_variables_nor_files(caller, graph):
@@ -111,7 +180,7 @@ def test_the_helper_inherits_neither_variables_nor_files(caller, graph):
     Path("numpy.py").write_text("raise SystemExit")
     process = caller("metis", graph, "call wait", **foreign)
     assert parse_call(process.stdout.readline()) == answer(nested_dissection(A))
-    helper = Path(f"/proc/{helper_of(process)}")
+    helper = Path(f"/proc/{the_helper()}")
     assert os.getcwd() not in (helper / "environ").read_text()
     assert "LD_PRELOAD" not in (helper / "environ").read_text()
     opened = sorted(os.readlink(each).partition(":")[0] for each in (helper / "fd").iterdir())

@@ -1,5 +1,6 @@
-"""Run compiled callers of METIS, and watch their helpers."""
+"""Run compiled callers of orderings, and watch their helpers."""
 
+import contextlib
 import time
 from pathlib import Path
 from typing import NamedTuple
@@ -52,18 +53,19 @@ def wait_until(condition):
     return found
 
 
-def helper_of(process):
-    """The id of its one child, once that has started."""
+def helpers():
+    """The processes that run a helper in the current folder, which is a test's own."""
+    found = []
+    for folder in Path("/proc").glob("[0-9]*"):
+        with contextlib.suppress(OSError):
+            if (folder / "cwd").samefile(".") and b"helper.py" in (folder / "cmdline").read_bytes():
+                found.append(int(folder.name))
+    return found
 
-    def children():
-        return [
-            int(folder.name)
-            for folder in Path("/proc").glob("[0-9]*")
-            if _status(folder.name)[1:2] == [str(process.pid)]
-        ]
 
-    (helper,) = wait_until(children)
-    return helper
+def the_helper():
+    wait_until(lambda: len(helpers()) == 1)
+    return helpers()[0]
 
 
 def has_ended(pid):

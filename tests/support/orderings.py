@@ -33,3 +33,23 @@ def assert_valid_tree(A, dissection):
     block_of = np.repeat(np.arange(count), tree.stop - tree.start)[dissection.inverse]
     lower, upper = np.sort(block_of[np.array(sp.coo_array(A).nonzero())], axis=0)
     assert (first[upper] <= lower).all(), "an entry links two blocks that are not on one path"
+
+
+def assert_true_binary_tree(A, perm, sizes):
+    """`sizes` are in METIS_NodeNDP's layout, and no entry may join a node's two subtrees."""
+    assert sorted(perm) == list(range(A.shape[0]))
+    assert len(sizes) & len(sizes) + 1 == 0
+    reordered = sp.csr_array(A)[perm][:, perm]
+
+    def stop_of(node, start):
+        if node >= len(sizes):
+            return start
+        middle = stop_of(2 * node + 2, start)
+        stop = stop_of(2 * node + 1, middle)
+        if start < middle < stop:
+            assert not reordered[start:middle, middle:stop].nnz
+            assert not reordered[middle:stop, start:middle].nnz
+        assert sizes[-1 - node] >= 0
+        return stop + sizes[-1 - node]
+
+    assert stop_of(0, 0) == len(perm)

@@ -11,6 +11,15 @@ import click
 from blporder.cli import console, options
 from blporder.cli.failures import ExitCode
 
+LIBRARIES = ("metis", "scotch", "pord", "amd")
+
+
+def _check_libraries(context: click.Context, option: click.Parameter, text: str) -> list[str]:
+    names = [name.strip().lower() for name in text.split(",")]
+    if unknown := [name for name in names if name not in LIBRARIES]:
+        raise click.BadParameter(f"{unknown[0]!r} is none of {', '.join(LIBRARIES)}")
+    return names
+
 
 @click.command(
     context_settings={"allow_interspersed_args": False},
@@ -26,18 +35,25 @@ from blporder.cli.failures import ExitCode
 @click.option(
     "--min-rows",
     type=click.IntRange(0, 2**63 - 1),
-    default=10_000,
     metavar="N",
-    help="Leave smaller graphs to the program's own METIS.  [default: 10000]",
+    help="Answer for every graph of so many rows, and no other.  [default: wherever it pays]",
+)
+@click.option(
+    "--in-place-of",
+    default=",".join(LIBRARIES),
+    callback=_check_libraries,
+    metavar="LIST",
+    help="The libraries to answer for.",
+    show_default=True,
 )
 @click.option("--quiet", is_flag=True, help="Report only the calls that could not be served.")
 @options.verbose
 @click.option("--print-env", is_flag=True, help="Print the settings for a shell, and run nothing.")
 def run(command: tuple[str, ...], print_env: bool, **settings: Any) -> None:
-    """Run a program, and answer its calls to METIS_NodeND.
+    """Run a program, and answer its calls to METIS, Scotch, PORD and AMD.
 
-    The program needs no change and no rebuild, but must be set to order by METIS, and must load
-    it as a shared library. Its streams, signals and exit code are its own. For Linux only.
+    The program needs no change and no rebuild, but must load them as shared libraries. Its
+    streams, signals and exit code are its own. For Linux only.
     """
     if sys.platform != "linux":
         raise OSError(f"'run' works on Linux only, and this is {sys.platform}")
@@ -56,7 +72,7 @@ def run(command: tuple[str, ...], print_env: bool, **settings: Any) -> None:
     if not settings["quiet"] and is_static(shutil.which(command[0]) or ""):
         console.say(f"{command[0]} is linked statically, so its own calls cannot be answered")
     try:
-        replace_by(list(command), environment, reports_no_call=not settings["quiet"])
+        replace_by(list(command), environment, gives_notice=not settings["quiet"])
     except OSError as error:
         console.say(f"error: cannot run {command[0]}: {error.strerror}")
         is_missing = isinstance(error, FileNotFoundError)

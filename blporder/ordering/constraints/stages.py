@@ -5,13 +5,14 @@ of each of their components. So each stage is a problem of its own, with those e
 and its later neighbours last. A large clique is never formed: a clique vertex stands for it.
 """
 
+from __future__ import annotations
+
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
-import scipy.sparse as sp
+import scipy
 from numpy.typing import NDArray
-from scipy.sparse.csgraph import connected_components
 
 from blporder._kernel import Ints, Longs
 from blporder._progress import WorkDone
@@ -22,7 +23,7 @@ from blporder.graph.product import (
     form_what_fits,
     with_clique_vertices,
 )
-from blporder.graph.region import whole_region
+from blporder.graph.region import components, whole_region
 from blporder.ordering.candidates.cheapest import Candidate, cheapest
 from blporder.ordering.candidates.greedy import pass_size, run_greedily
 from blporder.ordering.constraints.columns import (
@@ -118,11 +119,15 @@ def _order_by_batches(
             methods.add(found.method)
         runtime.done.advance(len(order), width)
         if (start := stop) < len(order):
-            elements = sp.vstack([elements[~is_near][:, width:], _new_elements(links, near)], "csr")
+            elements = scipy.sparse.vstack(
+                [elements[~is_near][:, width:], _new_elements(links, near)], "csr"
+            )
     return Staged(order, "mixed" if len(methods) > 1 else (methods or {"greedy"}).pop())
 
 
-def _batch_problem(links: sp.csr_array, elements: sp.csr_array, sizes: Ints) -> Problem:
+def _batch_problem(
+    links: scipy.sparse.csr_array, elements: scipy.sparse.csr_array, sizes: Ints
+) -> Problem:
     """Both patterns have a column, and a size, for the batch's rows and then all later ones."""
     width, is_kept = links.shape[0], np.zeros(links.shape[1], np.bool_)
     is_kept[:width] = is_kept[links.indices] = is_kept[elements.indices] = True
@@ -172,12 +177,19 @@ def _by_degree(problem: Problem, rows: NDArray[np.intp], widths: Longs) -> NDArr
     return rows[np.lexsort((degrees, is_tied[rows], stages[rows]))]
 
 
-def _new_elements(links: sp.csr_array, near: sp.csr_array) -> sp.csr_array:
+def _new_elements(
+    links: scipy.sparse.csr_array, near: scipy.sparse.csr_array
+) -> scipy.sparse.csr_array:
     """What a batch leaves of itself and the elements near it, as rows over the later columns."""
-    width, stacked = links.shape[0], sp.vstack([links, near], "csr")
+    width, stacked = links.shape[0], scipy.sparse.vstack([links, near], "csr")
     inner = stacked[:, :width]
     inner.resize(stacked.shape[0], stacked.shape[0])
-    number, component = connected_components(inner, directed=False)
+    ones, none = np.ones(inner.shape[0], np.int32), np.zeros(inner.shape[0], np.uint8)
+    starts, members = components(whole_region(as_graph(inner), ones), none)
+    number, component = len(starts) - 1, np.empty_like(members)
+    component[members] = np.repeat(np.arange(number), np.diff(starts))
     later = stacked[:, width:].tocoo()
-    merged = sp.csr_array((later.data, (component[later.row], later.col)), (number, later.shape[1]))
+    merged = scipy.sparse.csr_array(
+        (later.data, (component[later.row], later.col)), (number, later.shape[1])
+    )
     return merged[np.diff(merged.indptr) > 1]

@@ -1,105 +1,81 @@
-/* Check the caller's graph and the helper's answer, with indices of either width. */
+/* Check and copy the caller's graph, whose indices have either width. */
 
 #include <inttypes.h>
-#include <stdatomic.h>
 #include <stdlib.h>
 
 #include "stand_in.h"
 
-_Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "guess_width reads low halves first");
-
-static int64_t get(const void *array, int width, int64_t k)
+static int64_t start_of(const struct lists *lists, int64_t v)
 {
-    return width == 4 ? ((const int32_t *)array)[k] : ((const int64_t *)array)[k];
+    return get(lists->starts, lists->width, v) - lists->base;
 }
 
-static void set(void *array, int width, int64_t k, int64_t value)
+static int64_t length_of(const struct lists *lists, int64_t v)
 {
-    if (width == 4)
-        ((int32_t *)array)[k] = (int32_t)value;
-    else
-        ((int64_t *)array)[k] = value;
+    return lists->ends ? get(lists->ends, lists->width, v) - get(lists->starts, lists->width, v)
+                       : get(lists->lengths, lists->width, v);
 }
 
-/* With no METIS to ask, go by the first n + 1 words of xadj, which exist at either width. With 32
- * bits they never fall, and with 64 every second one is zero. */
-static int guess_width(const void *nvtxs, const void *xadj)
+int64_t count_entries(const struct lists *lists)
 {
-    static atomic_int last_seen;
-    const int32_t n = *(const int32_t *)nvtxs, *words = xadj;
-    for (int64_t k = 0; k <= n; k++)
-        if (words[k])
-            return last_seen = k % 2 == 0 && (k == n || words[k + 1] == 0) ? 8 : 4;
-    if (!last_seen && n > 0)
-        say("neither a METIS nor this graph tells the width of its indices: taking 32 bits");
-    return last_seen ? last_seen : 4;
+    int64_t entries = 0;
+    for (int64_t v = 0; v < lists->n; v++) {
+        if (length_of(lists, v) < 0 ||
+            __builtin_add_overflow(entries, length_of(lists, v), &entries))
+            return -1;
+    }
+    return entries;
 }
 
-/* The finishing step of SplitMix64, from Steele, Lea and Flood (2014). */
-static uint64_t hash_of_edge(int64_t low, int64_t high)
+/* The reasons use METIS's names, since only its callers are told of them. */
+bool is_sound(const struct lists *lists, struct reason *why)
 {
-    uint64_t x = (uint64_t)low * 0x9e3779b97f4a7c15 + (uint64_t)high;
-    x = (x ^ x >> 30) * 0xbf58476d1ce4e5b9;
-    x = (x ^ x >> 27) * 0x94d049bb133111eb;
-    return x ^ x >> 31;
-}
-
-static int check_lists(const struct graph *graph, struct reason *why)
-{
-    const int width = graph->width;
-    const int64_t base = graph->base;
-    uint64_t unmatched = 0; /* The two listings of an edge add its hash with opposite signs. */
-    for (int64_t v = 0, k = 0; v < graph->n; v++)
-        for (int64_t end = get(graph->xadj, width, v + 1) - base; k < end; k++) {
-            int64_t listed = get(graph->adjncy, width, k);
-            if (listed < base || listed - base >= graph->n)
-                return fail(METIS_ERROR_INPUT, why,
-                            "adjncy[%" PRId64 "] is %" PRId64 ", which is no vertex", k, listed);
-            int64_t u = listed - base;
-            uint64_t hash = hash_of_edge(u < v ? u : v, u < v ? v : u);
-            unmatched += hash * (uint64_t)((u > v) - (u < v));
+    const int64_t entries = count_entries(lists), base = lists->base;
+    if (entries < 0)
+        return fail(false, why, "xadj falls");
+    if (entries && !lists->neighbors)
+        return fail(false, why, "adjncy is a null pointer");
+    for (int64_t v = 0; v < lists->n; v++) {
+        const int64_t length = length_of(lists, v), start = length ? start_of(lists, v) : 0;
+        if (start < 0)
+            return fail(false, why, "xadj[%" PRId64 "] is too small", v);
+        if (lists->weights && get(lists->weights, lists->width, v) < 0)
+            return fail(false, why, "vwgt[%" PRId64 "] is negative", v);
+        for (int64_t k = start; k < start + length; k++) {
+            const int64_t u = get(lists->neighbors, lists->width, k);
+            if (u < base || u - base >= lists->n)
+                return fail(false, why, "adjncy[%" PRId64 "] is %" PRId64 ", which is no vertex", k,
+                            u);
         }
-    return unmatched ? fail(METIS_ERROR_INPUT, why, "an edge is listed from one end only")
-                     : METIS_OK;
+    }
+    return true;
 }
 
-int read_graph(struct graph *graph, const void *nvtxs, struct reason *why)
+bool copy_graph(const struct lists *lists, struct graph *graph)
 {
-    const int width = graph->width = graph->width ? graph->width : guess_width(nvtxs, graph->xadj);
-    const int64_t n = graph->n = get(nvtxs, width, 0);
-    if (n <= 0)
-        return n ? fail(METIS_ERROR_INPUT, why, "nvtxs is %" PRId64, n) : METIS_OK;
-    /* The option that gives the base has moved between versions, but xadj always starts with it. */
-    graph->base = get(graph->xadj, width, 0);
-    if (graph->base != 0 && graph->base != 1)
-        return fail(METIS_ERROR_INPUT, why, "xadj starts with %" PRId64, graph->base);
-    for (int64_t v = 0; v < n; v++) {
-        if (get(graph->xadj, width, v + 1) < get(graph->xadj, width, v))
-            return fail(METIS_ERROR_INPUT, why, "xadj falls after xadj[%" PRId64 "]", v);
-        if (graph->vwgt && get(graph->vwgt, width, v) < 0)
-            return fail(METIS_ERROR_INPUT, why, "vwgt[%" PRId64 "] is negative", v);
+    const size_t n = (size_t)lists->n, entries = (size_t)count_entries(lists);
+    graph->n = lists->n;
+    graph->offsets = malloc((n + 1) * sizeof *graph->offsets);
+    graph->neighbors = malloc((entries + 1) * sizeof *graph->neighbors);
+    graph->weights = lists->weights ? malloc(n * sizeof *graph->weights) : NULL;
+    if (!graph->offsets || !graph->neighbors || (lists->weights && !graph->weights))
+        return false;
+    int64_t end = graph->offsets[0] = 0;
+    for (int64_t v = 0; v < lists->n; v++) {
+        const int64_t length = length_of(lists, v), start = length ? start_of(lists, v) : 0;
+        for (int64_t k = start; k < start + length; k++)
+            graph->neighbors[end++] =
+                (int32_t)(get(lists->neighbors, lists->width, k) - lists->base);
+        graph->offsets[v + 1] = end;
+        if (lists->weights) {
+            const int64_t weight = get(lists->weights, lists->width, v);
+            graph->weights[v] = weight > INT32_MAX ? INT32_MAX : (int32_t)weight;
+        }
     }
-    graph->entries = get(graph->xadj, width, n) - graph->base;
-    if (graph->entries && !graph->adjncy)
-        return fail(METIS_ERROR_INPUT, why, "adjncy is a null pointer");
-    return check_lists(graph, why);
+    return true;
 }
 
-int write_permutations(const struct graph *graph, const int32_t *order, void *perm, void *iperm,
-                       struct reason *why)
+void free_graph(struct graph *graph)
 {
-    bool *is_listed = calloc((size_t)graph->n, sizeof *is_listed);
-    if (!is_listed)
-        return fail(METIS_ERROR_MEMORY, why, "out of memory");
-    int64_t k = 0;
-    while (k < graph->n && order[k] >= 0 && order[k] < graph->n && !is_listed[order[k]])
-        is_listed[order[k++]] = true;
-    free(is_listed);
-    if (k < graph->n)
-        return fail(METIS_ERROR, why, "the helper's reply is no permutation");
-    for (k = 0; k < graph->n; k++) {
-        set(perm, graph->width, k, order[k] + graph->base);
-        set(iperm, graph->width, order[k], k + graph->base);
-    }
-    return METIS_OK;
+    free(graph->offsets), free(graph->neighbors), free(graph->weights);
 }

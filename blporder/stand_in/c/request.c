@@ -1,4 +1,4 @@
-/* One exchange with the helper: a graph goes there, and an order comes back.
+/* One exchange with the helper: a graph goes there, and an answer comes back.
  *
  * helper.py describes the messages.
  */
@@ -7,13 +7,14 @@
 #include <pthread.h>
 #include <signal.h>
 #include <stdatomic.h>
-#include <string.h>
 #include <sys/socket.h>
+#include <unistd.h>
 
 #include "stand_in.h"
 
-enum reply { ORDER, NOTICE, FAILURE, OUT_OF_MEMORY };
-enum { NO_REPLY = -101 };
+enum reply { ANSWER, NOTICE, FAILURE, LACK_OF_MEMORY };
+#define NO_REPLY PENDING
+#define MOST_TRIES 3
 
 static pthread_mutex_t turn = PTHREAD_MUTEX_INITIALIZER; /* Threads share one helper. */
 static atomic_int socket_in_use = -1, interrupts;
@@ -43,55 +44,83 @@ static bool receive_all(int socket, void *data, int64_t length)
     return true;
 }
 
-static bool send_graph(int socket, const struct graph *graph)
+static bool send_request(int socket, const struct call *call)
 {
-    const int64_t weights = graph->vwgt ? graph->n : 0;
-    const int64_t header[] = {graph->width, graph->n, graph->entries, weights};
+    const struct graph *graph = &call->graph;
+    const int64_t n = graph->n, entries = graph->offsets[n], weights = graph->weights ? n : 0;
+    const int64_t header[] = {call->shape, call->levels, n, entries, weights, call->late_count};
     return send_all(socket, header, sizeof header) &&
-           send_all(socket, graph->xadj, graph->width * (graph->n + 1)) &&
-           send_all(socket, graph->adjncy, graph->width * graph->entries) &&
-           send_all(socket, graph->vwgt, graph->width * weights);
+           send_all(socket, graph->offsets, 8 * (n + 1)) &&
+           send_all(socket, graph->neighbors, 4 * entries) &&
+           send_all(socket, graph->weights, 4 * weights) &&
+           send_all(socket, call->late, 4 * call->late_count);
 }
 
-static int receive_order(int socket, int64_t n, int32_t *order, struct reason *why)
+static enum outcome receive_answer(int socket, int64_t bytes, struct call *call, struct reason *why)
+{
+    const int64_t n = call->graph.n, blocks = bytes < 4 * n ? -1 : (bytes - 4 * n) / 12;
+    const bool fits = call->shape == BINARY_TREE ? blocks == ((int64_t)1 << call->levels) - 1
+                                                 : blocks >= 0 && blocks <= n;
+    if (!fits || bytes != 4 * n + 12 * blocks)
+        return fail(FAILED, why, "the helper's reply is damaged");
+    if (!allocate_answer(&call->answer, n, blocks))
+        return fail(OUT_OF_MEMORY, why, "out of memory");
+    if (!receive_all(socket, call->answer.order, bytes))
+        return NO_REPLY;
+    return is_valid_answer(&call->answer, n, call->shape)
+               ? ANSWERED
+               : fail(FAILED, why, "the helper's reply is no permutation, or no tree");
+}
+
+static enum outcome receive_reply(int socket, struct call *call, struct reason *why)
 {
     for (int64_t header[2]; receive_all(socket, header, sizeof header);) {
         const int64_t kind = header[0], length = header[1];
-        if (kind == ORDER && length == n * (int64_t)sizeof *order)
-            return receive_all(socket, order, length) ? METIS_OK : NO_REPLY;
-        if (kind < NOTICE || kind > OUT_OF_MEMORY || (uint64_t)length >= sizeof why->text)
-            return fail(METIS_ERROR, why, "the helper's reply is damaged");
+        if (kind == ANSWER)
+            return receive_answer(socket, length, call, why);
+        if (kind < NOTICE || kind > LACK_OF_MEMORY || (uint64_t)length >= sizeof why->text)
+            return fail(FAILED, why, "the helper's reply is damaged");
         if (!receive_all(socket, why->text, length))
             break;
         why->text[length] = '\0';
         if (kind != NOTICE)
-            return kind == OUT_OF_MEMORY ? METIS_ERROR_MEMORY : METIS_ERROR;
+            return kind == LACK_OF_MEMORY ? OUT_OF_MEMORY : FAILED;
         if (!settings()->is_quiet)
             say("%s", why->text);
     }
     return NO_REPLY;
 }
 
-static int exchange(const struct graph *graph, int32_t *order, int earlier_interrupts,
-                    struct reason *why)
+static enum outcome exchange(int socket, struct call *call, struct reason *why)
 {
-    int socket = socket_in_use = helper_socket(why);
-    if (socket < 0)
-        return METIS_ERROR;
-    int code = NO_REPLY;
-    if (interrupts == earlier_interrupts) {
-        if (!send_graph(socket, graph))
-            shutdown(socket, SHUT_WR); /* The helper may have said why before it stopped reading. */
-        code = receive_order(socket, graph->n, order, why);
+    if (!await_greeting(why))
+        return NO_REPLY;
+    if (!send_request(socket, call))
+        shutdown(socket, SHUT_WR); /* The helper may have said why before it stopped reading. */
+    const enum outcome outcome = receive_reply(socket, call, why);
+    if (outcome == NO_REPLY)
+        fail(0, why, "the helper ended without a reply, perhaps for lack of memory");
+    return outcome;
+}
+
+/* A helper that was there already may end just as the call arrives. Then a new one is started. */
+static enum outcome exchange_with_a_live_helper(struct call *call, int earlier_interrupts,
+                                                struct reason *why)
+{
+    enum outcome outcome = NO_REPLY;
+    bool is_new = false;
+    for (int k = 0; k < MOST_TRIES && outcome == NO_REPLY && !is_new; k++) {
+        const int socket = socket_in_use = connect_to_helper(&is_new, why);
+        if (socket < 0)
+            return FAILED;
+        outcome = interrupts == earlier_interrupts ? exchange(socket, call, why) : INTERRUPTED;
+        socket_in_use = -1;
+        if (outcome != ANSWERED)
+            disconnect();
+        if (interrupts != earlier_interrupts)
+            return INTERRUPTED;
     }
-    socket_in_use = -1;
-    int signal = code == METIS_OK ? 0 : stop_helper();
-    if (code != NO_REPLY)
-        return code;
-    if (signal)
-        return fail(METIS_ERROR, why, "the helper was ended by signal %d (%s)%s", signal,
-                    strsignal(signal), signal == SIGKILL ? ", perhaps for lack of memory" : "");
-    return fail(METIS_ERROR, why, "the helper ended without a reply");
+    return outcome == NO_REPLY ? FAILED : outcome;
 }
 
 static void on_interrupt(int signal)
@@ -120,24 +149,36 @@ static void release_interrupts(void)
         sigaction(SIGINT, &programs_action, NULL);
 }
 
-int request_order(const struct graph *graph, int32_t *order, struct reason *why)
+/* `raise` reaches the handler before it returns, but is lost if this thread blocks the signal. */
+static void interrupt_again(void)
+{
+    sigset_t blocked;
+    pthread_sigmask(SIG_BLOCK, NULL, &blocked);
+    if (sigismember(&blocked, SIGINT))
+        kill(getpid(), SIGINT);
+    else
+        raise(SIGINT);
+}
+
+enum outcome request_answer(struct call *call, struct reason *why)
 {
     const int earlier = interrupts;
-    int cancel_state, code = INTERRUPTED;
+    int cancel_state;
+    enum outcome outcome = INTERRUPTED;
     bool must_raise = false;
     pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &cancel_state);
     pthread_mutex_lock(&turn);
     if (interrupts == earlier) { /* Ctrl-C also ends the calls that were waiting for their turn. */
         catch_interrupts();
-        code = exchange(graph, order, earlier, why);
+        outcome = exchange_with_a_live_helper(call, earlier, why);
         release_interrupts();
         must_raise = interrupts != earlier;
     }
     pthread_mutex_unlock(&turn);
     pthread_setcancelstate(cancel_state, NULL);
     if (must_raise)
-        raise(SIGINT);
-    return must_raise ? INTERRUPTED : code;
+        interrupt_again();
+    return must_raise && outcome != ANSWERED ? INTERRUPTED : outcome;
 }
 
 /* The thread whose turn it was does not exist in the child. */
@@ -157,7 +198,7 @@ __attribute__((constructor)) static void start(void)
 __attribute__((destructor)) static void finish(void)
 {
     if (pthread_mutex_trylock(&turn) == 0) {
-        stop_helper();
+        disconnect();
         pthread_mutex_unlock(&turn);
     }
 }

@@ -1,4 +1,8 @@
-/* What the parts of the stand-in library share. docs/stand-in.md describes its behaviour. */
+/* What the parts of the stand-in library share. docs/stand-in.md describes its behaviour.
+ *
+ * amd.c, metis.c, pord.c and scotch.c each keep one library's contract. They describe a call, and
+ * call.c either gets its answer from the helper process, or says to pass the call on.
+ */
 
 #pragma once
 
@@ -7,25 +11,43 @@
 #include <stdint.h>
 
 #define EXPORTED __attribute__((visibility("default")))
+#define CALLER __builtin_return_address(0)
 
-/* METIS's return codes. */
-enum { METIS_OK = 1, METIS_ERROR_INPUT = -2, METIS_ERROR_MEMORY = -3, METIS_ERROR = -4 };
+enum library { METIS, SCOTCH, PORD, AMD, LIBRARIES };
+extern const char *const LIBRARY_NAMES[LIBRARIES];
 
-/* The indices have 4 or 8 bytes, as the caller's METIS was built. */
-typedef int NodeND(void *nvtxs, void *xadj, void *adjncy, void *vwgt, void *options, void *perm,
-                   void *iperm);
+/* What became of a call. All but the first leave it to the caller's own library. */
+enum outcome {
+    ANSWERED,
+    TOO_SMALL,
+    EXCLUDED,
+    UNKNOWN, /* A version, an index width or an option that we cannot be sure of. */
+    NO_BETTER,
+    FAILED,
+    OUT_OF_MEMORY,
+    INTERRUPTED,
+    OUTCOMES,
+    PENDING = OUTCOMES
+};
+
+/* An integer that is passed by value. It fills a whole register or stack slot at either width, so
+ * it can be passed on before its width is known. */
+typedef intptr_t word;
 
 /* Why a step failed, as part of a sentence. */
 struct reason {
     char text[400];
 };
 
-/* settings.c: what `blporder run` has put in the environment. */
+/* settings.c: what `blporder run` and the MPI launcher have put in the environment. */
 
 struct settings {
-    char *python, *helper, *options; /* The helper's command. NULL where it is missing. */
-    int64_t min_rows;
-    bool is_quiet;
+    char *python, *helper, *options, *cpus; /* The helper's command. NULL where it is missing. */
+    char *variables[8];                     /* Its whole environment. */
+    int64_t min_rows;                       /* Negative unless the user has given it. */
+    bool is_quiet, stands_in_for[LIBRARIES];
+    bool is_rank; /* Whether this is one of several MPI ranks. */
+    uint64_t job; /* The same on all ranks that would get the same answers. */
 };
 
 const struct settings *settings(void);
@@ -38,40 +60,140 @@ void write_line(int descriptor, const char *line, size_t length);
 int fail(int code, struct reason *why, const char *format, ...)
     __attribute__((format(printf, 3, 4)));
 
-/* unused_notice.c */
+/* closing_notice.c */
 
-void note_call(void);
+void note_call(enum library library, enum outcome outcome);
+void note_flops(double theirs, double ours);
 
-/* real_metis.c */
+/* real_library.c: the function that a call would have reached without this library. */
 
-struct real_metis {
-    NodeND *order; /* NULL if there is none. */
-    int width;     /* The bytes of an index, or 0 if the library does not tell. */
+struct real {
+    const void *caller;
+    void *function; /* NULL if there is none. */
+    int width;      /* The bytes of an index, or 0 for a library that we do not know. */
 };
 
-struct real_metis find_real_metis(const void *caller, const char *prefix);
+/* The search would take longer than a tiny ordering, so `last` keeps its result. */
+struct real find_real(struct real *last, const void *caller, const char *name,
+                      int (*width_of)(const void *function));
+/* A symbol of the library that holds an address, or of one that it depends on. */
+void *symbol_near(const void *address, const char *name);
+/* A symbol of that very library. */
+void *symbol_beside(const void *address, const char *name);
+int report_missing(const char *name); /* Returns 1, the code of a failure. */
 
 /* graph.c */
 
-struct graph {
+/* The caller's arrays. A list's end is in `ends`, or else its length is in `lengths`. */
+struct lists {
     int width;
-    int64_t n, base, entries;
-    const void *xadj, *adjncy, *vwgt;
+    int64_t n, base;
+    const void *starts, *ends, *lengths, *neighbors, *weights;
 };
 
-/* Completes a graph that has its arrays, and its width or else 0. */
-int read_graph(struct graph *graph, const void *nvtxs, struct reason *why);
-int write_permutations(const struct graph *graph, const int32_t *order, void *perm, void *iperm,
-                       struct reason *why);
+/* Our copy, numbered from 0. An edge may be listed from one end only, or twice. */
+struct graph {
+    int64_t n, *offsets;
+    int32_t *neighbors, *weights; /* The weights may be NULL. */
+};
 
-/* process.c: the helper process. Only one thread at a time may call these. */
+static inline int64_t get(const void *array, int width, int64_t k)
+{
+    return width == 4 ? ((const int32_t *)array)[k] : ((const int64_t *)array)[k];
+}
 
-int helper_socket(struct reason *why); /* Starts a helper if none is waiting. -1 on failure. */
-int stop_helper(void);                 /* Returns the signal that had ended it, or 0. */
+static inline void set(void *array, int width, int64_t k, int64_t value)
+{
+    if (width == 4)
+        ((int32_t *)array)[k] = (int32_t)value;
+    else
+        ((int64_t *)array)[k] = value;
+}
+
+static inline int64_t value_of(word given, int width)
+{
+    return width == 4 ? (int32_t)given : given;
+}
+
+/* The finishing step of SplitMix64, from Steele, Lea and Flood (2014). */
+static inline uint64_t scramble(uint64_t x)
+{
+    x = (x ^ x >> 30) * 0xbf58476d1ce4e5b9;
+    x = (x ^ x >> 27) * 0x94d049bb133111eb;
+    return x ^ x >> 31;
+}
+
+int64_t count_entries(const struct lists *lists); /* Negative if a list has a negative length. */
+bool is_sound(const struct lists *lists, struct reason *why);
+bool copy_graph(const struct lists *lists, struct graph *graph); /* False if memory is short. */
+void free_graph(struct graph *graph);
+
+/* answer.c */
+
+struct answer {
+    int32_t *order; /* It owns the memory of all four arrays. */
+    /* The blocks tile the order. A parent comes after its children, or is -1. A block's front has
+     * its own rows and those below them in the factor. */
+    int32_t blocks, *widths, *parents, *fronts;
+};
+
+enum shape { PERMUTATION, SUPERNODES, BINARY_TREE };
+
+bool allocate_answer(struct answer *answer, int64_t n, int64_t blocks);
+bool is_valid_answer(const struct answer *answer, int64_t n, enum shape shape);
+/* Reverse breadth-first order as one dense block, for when no better answer can be had. */
+bool order_by_levels(const struct graph *graph, struct answer *answer);
+/* Either array may be NULL. */
+void write_permutations(const struct lists *lists, const int32_t *order, void *perm, void *inverse);
+void write_mumps_tree(const struct lists *lists, const struct answer *answer, void *pe, void *nv);
+
+/* call.c */
+
+struct call {
+    enum library library;
+    struct lists lists;
+    enum shape shape;
+    int64_t levels; /* Of a binary tree. */
+    int32_t *late;  /* Vertices that must end the order, from malloc; or NULL. */
+    int64_t late_count;
+    bool has_no_library;  /* Then even a small graph is ours. */
+    bool is_on_one_rank;  /* Then no other rank needs the same answer. */
+    double flops_to_beat; /* AMD's, times the solver's cost for each, relative to CHOLMOD's. */
+    double seconds;       /* That the answer took. */
+    bool is_copied;
+    struct graph graph;
+    struct answer answer;
+};
+
+/* Both steps return PENDING or ANSWERED if all is well. The first copies the graph. */
+enum outcome prepare(struct call *call);
+enum outcome ask(struct call *call);
+enum outcome prepare_and_ask(struct call *call);
+void end_call(struct call *call, enum outcome outcome);
+bool answer_for_mumps(enum library library, const struct lists *lists, void *pe, void *nv);
+
+/* While a call is passed on, any ordering that it calls in its turn is passed on too. */
+extern _Thread_local int passing_on;
+#define PASS_ON(function_call)                                                                     \
+    ({                                                                                             \
+        passing_on++;                                                                              \
+        int its_code = (function_call);                                                            \
+        passing_on--;                                                                              \
+        its_code;                                                                                  \
+    })
+
+/* payback.c */
+
+bool might_pay(enum library library, int64_t n, int64_t entries); /* Before the graph is copied. */
+enum outcome weigh(const struct call *call);                      /* PENDING if it pays. */
+
+/* connection.c: the helper process. Only one thread at a time may call these. */
+
+/* The socket, or -1. `is_new` tells whether this call has started the helper. */
+int connect_to_helper(bool *is_new, struct reason *why);
+bool await_greeting(struct reason *why);
+void disconnect(void);
 
 /* request.c */
 
-enum { INTERRUPTED = -100 };
-
-/* Fills `order` with n indices from 0, still unchecked. Returns a code of METIS, or INTERRUPTED. */
-int request_order(const struct graph *graph, int32_t *order, struct reason *why);
+enum outcome request_answer(struct call *call, struct reason *why);

@@ -1,0 +1,141 @@
+/* Stand in for SuiteSparse's amd_2 and amd_l2, through which all its other AMD functions go.
+ *
+ * AMD is quick, so it always runs first. Its flops tell whether we can pay, and its answer stands
+ * unless we replace it.
+ */
+
+#include "stand_in.h"
+
+enum {
+    AMD_STATUS = 0,
+    AMD_NDENSE = 6,
+    AMD_NCMPA = 8,
+    AMD_LNZ,
+    AMD_NDIV,
+    AMD_NMULTSUBS_LDL,
+    AMD_NMULTSUBS_LU,
+    AMD_DMAX,
+    AMD_INFO = 20
+};
+enum { NEWEST_VERSION = 3, EMPTY = -1 };
+/* UMFPACK's LU has twice the flops of a Cholesky factor, and does them more slowly. */
+#define LU_OVER_CHOLESKY 3
+
+typedef void Amd2(word n, void *pe, void *iw, void *len, word iwlen, word pfree, void *nv,
+                  void *next, void *last, void *head, void *elen, void *degree, void *w,
+                  double *control, double *info);
+
+/* Other projects build one of the two names with integers or floats of their own choice. */
+static bool is_suitesparse(const void *function)
+{
+    void (*get_version)(int[3]) = symbol_beside(function, "amd_version");
+    int version[3] = {0};
+    if (get_version)
+        get_version(version);
+    return version[0] <= NEWEST_VERSION && symbol_beside(function, "amd_2") &&
+           symbol_beside(function, "amd_l2");
+}
+
+static int width_of_amd_2(const void *function)
+{
+    return is_suitesparse(function) ? sizeof(int) : 0;
+}
+
+static int width_of_amd_l2(const void *function)
+{
+    return is_suitesparse(function) && sizeof(long) == 8 ? 8 : 0;
+}
+
+static double flops_in(const double *info, int64_t n)
+{
+    return info[AMD_NDIV] + 2 * info[AMD_NMULTSUBS_LDL] + (double)n;
+}
+
+/* CHOLMOD and UMFPACK choose their method, and size their memory, by these counts. */
+static void count_factor(const struct answer *answer, double *info)
+{
+    info[AMD_STATUS] = info[AMD_NDENSE] = info[AMD_NCMPA] = 0;
+    double entries = 0, updates = 0, largest = 1;
+    for (int32_t b = 0; b < answer->blocks; b++) {
+        const double front = answer->fronts[b];
+        for (double below = front - answer->widths[b]; below < front; below++)
+            entries += below, updates += below * below;
+        largest = front > largest ? front : largest;
+    }
+    info[AMD_LNZ] = info[AMD_NDIV] = entries;
+    info[AMD_NMULTSUBS_LU] = updates;
+    info[AMD_NMULTSUBS_LDL] = (updates + entries) / 2;
+    info[AMD_DMAX] = largest;
+}
+
+/* A supernode's last variable gets its parent's last variable, its width and the order of its
+ * front. Each other variable gets that last one, 0 and EMPTY. */
+static void write_tree(const struct call *call, void *pe, void *nv, void *elen)
+{
+    const struct answer *answer = &call->answer;
+    const int width = call->lists.width;
+    int32_t *lasts = answer->widths; /* Each width is replaced, from the last to the first. */
+    for (int64_t b = answer->blocks - 1, stop = call->lists.n; b >= 0; b--) {
+        const int64_t start = stop - answer->widths[b];
+        const int32_t last = lasts[b] = answer->order[stop - 1], parent = answer->parents[b];
+        for (int64_t k = start; k < stop; k++) {
+            const int32_t v = answer->order[k];
+            set(pe, width, v, v != last ? last : parent < 0 ? EMPTY : lasts[parent]);
+            set(nv, width, v, v != last ? 0 : stop - start);
+            set(elen, width, v, v != last ? EMPTY : answer->fronts[b]);
+        }
+        stop = start;
+    }
+}
+
+static void amd(struct real real, int width, word n, void *pe, void *iw, void *len, word iwlen,
+                word pfree, void *nv, void *next, void *last, void *head, void *elen, void *degree,
+                void *w, double *control, double *info)
+{
+    struct call call = {AMD,
+                        {real.function ? real.width : width, value_of(n, width), .starts = pe,
+                         .lengths = len, .neighbors = iw},
+                        SUPERNODES,
+                        .has_no_library = !real.function};
+    double spare_info[AMD_INFO] = {0}, theirs = 0;
+    enum outcome outcome = prepare(&call);
+    if (outcome == PENDING && !info)
+        info = spare_info;
+    if (real.function)
+        ((Amd2 *)real.function)(n, pe, iw, len, iwlen, pfree, nv, next, last, head, elen, degree, w,
+                                control, info);
+    if (outcome == PENDING) {
+        const bool is_lu = symbol_beside(real.caller, "umfpack_di_numeric");
+        theirs = real.function ? flops_in(info, call.lists.n) : 0;
+        call.flops_to_beat = theirs * (is_lu ? LU_OVER_CHOLESKY : 1);
+        outcome = ask(&call);
+    }
+    if (outcome == ANSWERED && real.function) {
+        count_factor(&call.answer, spare_info);
+        const double ours = flops_in(spare_info, call.lists.n);
+        if (ours >= theirs && settings()->min_rows < 0)
+            outcome = NO_BETTER;
+        else
+            note_flops(theirs, ours);
+    }
+    if (outcome == ANSWERED ||
+        (!real.function && call.is_copied && order_by_levels(&call.graph, &call.answer))) {
+        count_factor(&call.answer, info);
+        write_permutations(&call.lists, call.answer.order, last, next);
+        write_tree(&call, pe, nv, elen);
+    }
+    end_call(&call, outcome);
+}
+
+#define STAND_IN_FOR(name, integer)                                                                \
+    EXPORTED void name(word n, void *pe, void *iw, void *len, word iwlen, word pfree, void *nv,    \
+                       void *next, void *last, void *head, void *elen, void *degree, void *w,      \
+                       double *control, double *info)                                              \
+    {                                                                                              \
+        static _Thread_local struct real found;                                                    \
+        amd(find_real(&found, CALLER, #name, width_of_##name), sizeof(integer), n, pe, iw, len,    \
+            iwlen, pfree, nv, next, last, head, elen, degree, w, control, info);                   \
+    }
+
+STAND_IN_FOR(amd_2, int)
+STAND_IN_FOR(amd_l2, long)

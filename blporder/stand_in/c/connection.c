@@ -1,0 +1,222 @@
+/* The socket to the helper, which is started if need be. It ends once all its sockets are closed.
+ *
+ * The helper leaves the program's family at once, so that no `wait` of the program's sees it. MPI
+ * ranks on one machine share a helper, which listens under an abstract name: nothing is on disk.
+ */
+
+#include <errno.h>
+#include <fcntl.h>
+#include <inttypes.h>
+#include <poll.h>
+#include <pthread.h>
+#include <signal.h>
+#include <spawn.h>
+#include <stdio.h>
+#include <string.h>
+#include <sys/socket.h>
+#include <sys/stat.h>
+#include <sys/un.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "stand_in.h"
+
+#define LISTENER 3 /* The helper's descriptor for it. */
+#define MEETING_TRIES 200
+#define FAREWELL_MILLISECONDS 1000
+
+static int our_end = -1;
+static ino_t our_inode;
+static bool is_greeted;
+static pid_t starter; /* Our child, until it has left the helper behind. */
+/* A fork waits for this, or its child could hold a socket open that nobody knows of. */
+static pthread_mutex_t changing = PTHREAD_MUTEX_INITIALIZER;
+
+/* The program may have closed the descriptor, and opened a file of its own under that number. */
+static bool has_socket(void)
+{
+    struct stat status;
+    return fstat(our_end, &status) == 0 && S_ISSOCK(status.st_mode) && status.st_ino == our_inode;
+}
+
+static void forget_socket(void)
+{
+    if (has_socket())
+        close(our_end);
+    our_end = -1, is_greeted = false;
+}
+
+/* Returns the signal that had ended it, or 0. */
+static int reap_starter(void)
+{
+    int status = 0;
+    /* If the program has reaped it, its id may now be another's, and waitpid fails. */
+    if (starter && waitpid(starter, &status, WNOHANG) == 0) {
+        kill(starter, SIGKILL); /* A process that is dying already keeps its first status. */
+        while (waitpid(starter, &status, 0) < 0 && errno == EINTR)
+            continue;
+    }
+    starter = 0;
+    return WIFSIGNALED(status) ? WTERMSIG(status) : 0;
+}
+
+void disconnect(void)
+{
+    /* The helper's end closes as it exits, so after this wait nothing is left running. */
+    if (is_greeted && has_socket() && shutdown(our_end, SHUT_WR) == 0)
+        poll(&(struct pollfd){our_end, POLLRDHUP, 0}, 1, FAREWELL_MILLISECONDS);
+    pthread_mutex_lock(&changing);
+    forget_socket();
+    pthread_mutex_unlock(&changing);
+    reap_starter();
+}
+
+/* If the program has closed a standard stream, what it prints there must not reach a socket. */
+static int moved_up(int descriptor)
+{
+    const int moved = fcntl(descriptor, F_DUPFD_CLOEXEC, LISTENER + 1);
+    close(descriptor);
+    return moved;
+}
+
+/* Returns 0, or an error number. Until the helper greets us, its errors come through the socket. */
+static int spawn(int its_end, int listener)
+{
+    const struct settings *given = settings();
+    char *arguments[] = {given->python, "-P",
+                         given->helper, given->options,
+                         given->cpus,   listener < 0 ? NULL : "shared",
+                         NULL};
+    posix_spawn_file_actions_t streams;
+    posix_spawn_file_actions_init(&streams);
+    posix_spawn_file_actions_adddup2(&streams, its_end, STDIN_FILENO);
+    posix_spawn_file_actions_addopen(&streams, STDOUT_FILENO, "/dev/null", O_WRONLY, 0);
+    posix_spawn_file_actions_adddup2(&streams, its_end, STDERR_FILENO);
+    if (listener >= 0)
+        posix_spawn_file_actions_adddup2(&streams, listener, LISTENER);
+    /* In a group of its own it gets no Ctrl-C, which is the program's to handle. */
+    posix_spawnattr_t attributes;
+    sigset_t none_blocked;
+    sigemptyset(&none_blocked);
+    posix_spawnattr_init(&attributes);
+    posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETPGROUP | POSIX_SPAWN_SETSIGMASK);
+    posix_spawnattr_setsigmask(&attributes, &none_blocked);
+
+    const int error =
+        posix_spawn(&starter, given->python, &streams, &attributes, arguments, given->variables);
+    posix_spawn_file_actions_destroy(&streams);
+    posix_spawnattr_destroy(&attributes);
+    return error;
+}
+
+static int start_helper(int listener)
+{
+    int ends[2];
+    if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends) != 0)
+        return errno;
+    const int ours = moved_up(ends[0]), its = moved_up(ends[1]);
+    const int error = ours < 0 || its < 0 ? EMFILE : spawn(its, listener);
+    close(its);
+    if (error)
+        close(ours), starter = 0;
+    else
+        our_end = ours;
+    return error;
+}
+
+/* Any user can take an abstract name. */
+static bool is_our_users(int socket)
+{
+    struct ucred peer;
+    socklen_t size = sizeof peer;
+    return getsockopt(socket, SOL_SOCKET, SO_PEERCRED, &peer, &size) == 0 && peer.uid == geteuid();
+}
+
+/* Connect to the job's helper, or else return the socket on which a new one is to listen. With
+ * neither, this rank gets a helper of its own. */
+static int meet_other_ranks(void)
+{
+    struct sockaddr_un name = {.sun_family = AF_UNIX};
+    const int length = snprintf(name.sun_path + 1, sizeof name.sun_path - 1, "blporder-%u-%" PRIx64,
+                                geteuid(), settings()->job);
+    const socklen_t size = (socklen_t)(offsetof(struct sockaddr_un, sun_path) + 1 + (size_t)length);
+    const int meeting = moved_up(socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0));
+    /* Another rank may be between its bind and its listen. */
+    for (int k = 0; meeting >= 0 && k < MEETING_TRIES; k++, usleep(1000)) {
+        if (bind(meeting, &name, size) == 0 && listen(meeting, SOMAXCONN) == 0)
+            return meeting;
+        if (connect(meeting, &name, size) != 0)
+            continue;
+        if (!is_our_users(meeting))
+            break;
+        our_end = meeting;
+        return -1;
+    }
+    close(meeting);
+    return -1;
+}
+
+int connect_to_helper(bool *is_new, struct reason *why)
+{
+    const struct settings *given = settings();
+    *is_new = false;
+    /* Between calls a helper is silent, so anything to read means that it has ended. */
+    if (has_socket() && poll(&(struct pollfd){our_end, POLLIN, 0}, 1, 0) == 0)
+        return our_end;
+    disconnect();
+    if (!given->python || !given->helper || !given->options || !given->cpus)
+        return fail(-1, why, "the variables of 'blporder run --print-env' are not all set");
+    pthread_mutex_lock(&changing);
+    const int listener = given->is_rank ? meet_other_ranks() : -1;
+    const int error = (*is_new = our_end < 0) ? start_helper(listener) : 0;
+    if (listener >= 0)
+        close(listener);
+    struct stat status;
+    our_inode = fstat(our_end, &status) == 0 ? status.st_ino : 0;
+    pthread_mutex_unlock(&changing);
+    return error ? fail(-1, why, "cannot start %s: %s", given->python, strerror(error)) : our_end;
+}
+
+/* The greeting is a zero byte. Without it, the last line so far tells what went wrong. */
+bool await_greeting(struct reason *why)
+{
+    char line[300] = "", byte = 1;
+    bool has_ended_line = false;
+    for (size_t length = 0; !is_greeted; is_greeted = !byte) {
+        const ssize_t count = recv(our_end, &byte, 1, 0);
+        if (count == 0 || (count < 0 && errno != EINTR))
+            break;
+        if (count < 0 || (byte == '\n' && (has_ended_line = true)))
+            continue;
+        length = has_ended_line ? 0 : length, has_ended_line = false;
+        if (length + 1 < sizeof line)
+            line[length++] = byte, line[length] = '\0';
+    }
+    const int signal = reap_starter();
+    if (!is_greeted && !*line && signal)
+        return fail(false, why, "the helper was ended by signal %d (%s)", signal,
+                    strsignal(signal));
+    return is_greeted || fail(false, why, "the helper did not start: %s", line);
+}
+
+static void before_fork(void)
+{
+    pthread_mutex_lock(&changing);
+}
+
+static void after_fork_in_parent(void)
+{
+    pthread_mutex_unlock(&changing);
+}
+
+static void after_fork_in_child(void)
+{
+    forget_socket();
+    starter = 0;
+    pthread_mutex_unlock(&changing);
+}
+
+__attribute__((constructor)) static void start(void)
+{
+    pthread_atfork(before_fork, after_fork_in_parent, after_fork_in_child);
+}

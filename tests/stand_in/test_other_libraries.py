@@ -1,0 +1,138 @@
+"""Each output of AMD, Scotch, PORD and METIS_NodeNDP is right for a dense symbolic factor."""
+
+import numpy as np
+import pytest
+import scipy.sparse as sp
+from numpy.testing import assert_array_equal
+
+from blporder import fill_stats, gallery, nested_dissection
+from tests.support.callers import lists
+from tests.support.orderings import assert_true_binary_tree
+from tests.support.patterns import dense_factor
+
+A = sp.block_diag([gallery.fem_mesh(300).matrix, sp.eye(3), gallery.laplacian(4, 4, 4)], "csr")
+N, LISTS = A.shape[0], lists(A)
+pytestmark = pytest.mark.usefixtures("solver")  # Which shows that the libraries are installed.
+
+
+def assert_true_fronts(blocks, parents, fronts, weights=None):
+    """Each block is a dense supernode of the factor, and hangs from the block of its next row."""
+    perm, weights = np.concatenate(blocks), np.ones(N, int) if weights is None else weights
+    assert sorted(perm) == list(range(N))
+    factor = dense_factor(A.toarray()[np.ix_(perm, perm)] != 0)
+    block_of, start = np.repeat(np.arange(len(blocks)), list(map(len, blocks))), 0
+    for k, block in enumerate(blocks):
+        stop = start + len(block)
+        below = stop + np.flatnonzero(factor[stop:, start:stop].any(axis=1))
+        assert parents[k] == (block_of[below[0]] if len(below) else -1)
+        assert fronts is None or fronts[k] == weights[block].sum() + weights[perm[below]].sum()
+        start = stop
+    flops = fill_stats(A, perm, weights=weights).flops
+    assert flops <= fill_stats(A, nested_dissection(A, weights=weights), weights=weights).flops
+
+
+@pytest.mark.parametrize(("name", "dtype"), [("amd_2", np.int32), ("amd_l2", np.int64)])
+def test_amd(host, name, dtype):
+    (perm, inverse, pe, widths, fronts, info), said = host("amd", name, dtype, *LISTS)
+    assert "in place of AMD" in said
+    assert_array_equal(perm[inverse], range(N))
+    lasts = perm[widths[perm] > 0]
+    blocks = np.split(perm, np.cumsum(widths[lasts])[:-1])
+    assert all((pe[b[:-1]] == b[-1]).all() and (fronts[b[:-1]] == -1).all() for b in blocks)
+    parents = [list(lasts).index(above) if above >= 0 else -1 for above in pe[lasts]]
+    assert_true_fronts(blocks, parents, fronts[lasts])
+    below = dense_factor(A.toarray()[np.ix_(perm, perm)] != 0).sum(axis=0) - 1
+    entries, squares = below.sum(), (below**2).sum()
+    assert list(info[9:14]) == [entries, entries, (squares + entries) / 2, squares, below.max() + 1]
+    assert (info[0], info[6]) == (0, 0)
+    assert_array_equal(host("amd", name, dtype, *LISTS, False)[0][0], perm)
+
+
+def test_amds_own_answer_stands_if_the_helper_fails(host):
+    arguments = "amd", "amd_2", np.int32, *LISTS
+    ours, said = host(*arguments, BLPORDER_PYTHON="/nowhere")
+    assert "AMD does it instead" in said
+    for each, theirs in zip(ours, host(*arguments, is_plain=True)[0], strict=True):
+        assert_array_equal(each, theirs)
+
+
+@pytest.mark.parametrize(
+    ("name", "dtype"),
+    [
+        ("esmumps", np.int32),
+        ("esmumps", np.int64),
+        ("esmumpsv", np.int32),
+        ("esmumpsv", np.int64),
+        ("mumps_pord", np.int32),
+        ("mumps_pord_wnd", np.int32),
+    ],
+)
+def test_the_tree_for_mumps(host, name, dtype):
+    weights = np.random.default_rng(0).integers(1, 4, N)
+    (code, pe, fronts), said = host("mumps_tree", name, dtype, *LISTS, weights)
+    assert (code, said.count("ordered")) == (0, 1)
+    firsts = np.flatnonzero(fronts)
+
+    def postorder(above):
+        children = firsts[pe[firsts] == -(above + 1)]
+        return [v for child in children for v in (*postorder(child), child)]
+
+    firsts = postorder(-1)
+    blocks = [[v, *np.flatnonzero((fronts == 0) & (pe == -(v + 1)))] for v in firsts]
+    parents = [firsts.index(-above - 1) if above else -1 for above in pe[firsts]]
+    used = weights if name in ("esmumpsv", "mumps_pord_wnd") else None
+    assert_true_fronts(blocks, parents, fronts[firsts], used)
+
+
+@pytest.mark.parametrize(
+    ("dtype", "base", "more"),
+    [
+        (np.int32, 0, ()),
+        (np.int64, 1, ()),
+        (np.int32, 1, (np.arange(N),)),
+        (np.int32, 0, (None, b"n{sep=h,ole=f,ose=g}")),
+        (np.int64, 0, (None, None, True)),
+    ],
+    ids=["plain", "wide, from 1", "a full list", "a strategy", "a context"],
+)
+def test_scotch(host, dtype, base, more):
+    (code, perm, inverse, ranges, parents), said = host("scotch", dtype, base, *LISTS, *more)
+    assert (code, ranges[0], ranges[-1], said.count("in place of Scotch")) == (0, 0, N, 1)
+    assert_array_equal(perm[inverse], range(N))
+    assert_true_fronts(np.split(perm, ranges[1:-1]), parents, None)
+
+
+def test_scotch_puts_the_vertices_that_are_not_listed_last(host):
+    rest = np.arange(0, N, 30)
+    listed = np.delete(np.arange(N), rest)[::-1]
+    (code, perm, _, ranges, parents), said = host("scotch", np.int32, 1, *LISTS, listed)
+    assert (code, "ordered" in said, ranges[-2], parents[-1]) == (0, True, len(listed), -1)
+    assert_array_equal(perm[len(listed) :], rest)
+    assert fill_stats(A, perm).flops == fill_stats(A, nested_dissection(A, last=rest)).flops
+
+
+@pytest.mark.parametrize("strategy", [b"g", b"s", b"n{sep=/(levl<2)?h;,ole=s,ose=s}"])
+def test_a_strategy_that_wants_something_else_is_passed_on(host, strategy):
+    (code, perm, *_), said = host("scotch", np.int32, 0, *LISTS, None, strategy)
+    assert (code, sorted(perm), said) == (0, list(range(N)), "")
+
+
+@pytest.mark.parametrize("leaves", [2, 8, 1024])
+def test_node_ndp(host, leaves):
+    (code, perm, inverse, sizes), said = host("node_ndp", *LISTS, leaves)
+    assert (code, "ordered" in said) == (1, True)
+    assert_array_equal(perm[inverse], range(N))
+    assert_true_binary_tree(A, perm, sizes)
+
+
+def test_the_checker_takes_the_real_node_ndp_and_odd_counts_are_left_to_it(host):
+    grid = gallery.laplacian(30, 30)
+    (_, perm, _, sizes), _ = host("node_ndp", *lists(grid), 4, is_plain=True)
+    assert_true_binary_tree(grid, perm, sizes)
+    assert host("node_ndp", *lists(grid), 3)[1] == ""
+
+
+@pytest.mark.parametrize("dtype", [np.int32, np.int64])
+def test_scotchs_stand_in_is_not_taken_for_metis(host, dtype):
+    (code, perm), said = host("scotch_as_metis", dtype, *LISTS)
+    assert (code, sorted(perm), said) == (1, list(range(N)), "")
