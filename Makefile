@@ -16,7 +16,7 @@ help:
 	@echo "make test-macos-code  check which symbols the kernels need on macOS"
 	@echo "make test-sksparse    test factorize under conda-forge's scikit-sparse 0.5"
 	@echo "make benchmark        print the headline figures on large meshes, which it makes"
-	@echo "make compare-solvers  time MUMPS, Ipopt and PETSc with and without blporder run"
+	@echo "make compare-solvers  check and time R, Octave, FreeFEM, PETSc and Ipopt under blporder run"
 	@echo "make clean            remove the virtual environments and what was built"
 
 demo:

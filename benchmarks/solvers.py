@@ -1,9 +1,9 @@
-"""MUMPS, Ipopt and PETSc on 3D problems, with their own METIS and under `blporder run`.
+"""Installed programs on a 3D problem, with no options, with and without `blporder run`.
 
     make compare-solvers
 
-That installs them from conda-forge into the environment which this script is given. Our times
-include the helper's start. Keep the machine idle.
+That installs them from Debian, and from conda-forge into the environment which this script is
+given. Each checks its solution. Our times include the helper's start. Keep the machine idle.
 """
 
 import os
@@ -16,63 +16,74 @@ from pathlib import Path
 import meshes
 import numpy as np
 import scipy.sparse as sp
-from suite import print_table, script_parser
+from suite import clocked, print_table, script_parser
 
-from blporder import gallery
-
-HOST = Path(__file__).with_name("solver_host.py")
-RUNS = [("mumps", 1), ("ipopt", 1), ("petsc-mumps", 2), ("petsc-superlu_dist", 2)]
+HOSTS = Path(__file__).with_name("hosts").absolute()
 FLOPS = re.compile(r"(?:^flops:|Factor flops|Operations in node elimination.*=)\s*(\S+)", re.M)
+ANSWERED = re.compile(r"answered (\d+) of (\d+) calls? to (\w+)(?:, with (\S+) .* of (\S+))?")
 VARIABLES = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
-MPIRUN = [
-    "--allow-run-as-root",
-    "--oversubscribe",
-    "--mca",
-    "pml",
-    "ob1",
-    "--mca",
-    "btl",
-    "self,sm",
-]
+MPIRUN = "/usr/bin/mpirun --allow-run-as-root --oversubscribe --mca btl self,vader -n 2"
 
 
-def problems():
+def write_matrix(folder):
     lower = meshes.pattern_of(meshes.elements_of(meshes.MESHES["flange"], 1.15)).astype(float)
     edges = sp.csr_array(sp.tril(lower, -1) + sp.tril(lower, -1).T)
-    yield "mesh", sp.csr_array(sp.diags_array(edges.sum(axis=1) + 1) - edges), RUNS
-    yield "grid", gallery.laplacian(48, 48, 48), RUNS[:1]
-    yield "small grid", gallery.laplacian(28, 28, 28), [("petsc", 1)]
+    A = sp.coo_array(sp.diags_array(edges.sum(axis=1) + 1) - edges)
+    sp.save_npz(folder / "matrix.npz", sp.csr_matrix(A), compressed=False)
+    np.savetxt(folder / "entries.txt", np.column_stack([A.row + 1, A.col + 1, A.data]), "%d")
 
 
-def solve(command):
-    """The seconds of the slowest rank, and the flops of one factorisation."""
-    run = subprocess.run(command, env=os.environ | VARIABLES, capture_output=True, text=True)
-    if run.returncode or ("blporder" in command and "in place of METIS" not in run.stderr):
+def programs(conda):
+    petsc = max(Path("/usr/lib/petscdir").glob("*/*-real"))
+    debian = ["env", f"PYTHONPATH={petsc}/lib/python3/dist-packages", *MPIRUN.split()]
+    debian += ["/usr/bin/python3", HOSTS / "solve.py"]
+    forge = [conda / "bin" / "python", HOSTS / "solve.py"]
+    return {
+        "R's Matrix": ["Rscript", HOSTS / "solve.R", "entries.txt"],
+        "Octave": ["octave-cli", "--no-history", HOSTS / "solve.m", "entries.txt"],
+        "FreeFEM": ["env", "FF_LOADPATH=/usr/lib/freefem++", "FreeFem++-nw", HOSTS / "solve.edp"],
+        "PETSc with MUMPS, 2 ranks": [*debian, "petsc-mumps", "matrix.npz"],
+        "PETSc with SuperLU_DIST, 2 ranks": [*debian, "petsc-superlu_dist", "matrix.npz"],
+        "python-mumps": [*forge, "mumps", "matrix.npz"],
+        "Ipopt": [*forge, "ipopt", "matrix.npz"],
+    }
+
+
+def solve(command, folder):
+    """The seconds of the slowest rank, the flops of one factorisation if printed, and messages."""
+    options = {"env": os.environ | VARIABLES, "cwd": folder, "capture_output": True, "text": True}
+    run, whole = clocked(subprocess.run, command, **options)
+    if run.returncode:
         raise SystemExit(f"{command} failed:\n{run.stdout[-2000:]}{run.stderr}")
-    seconds = max(map(float, re.findall(r"^seconds: (\S+)", run.stdout, re.M)))
-    return seconds, float(FLOPS.findall(run.stdout)[-1].replace("D", "E"))
+    seconds = max(map(float, re.findall(r"^seconds: (\S+)", run.stdout, re.M)), default=whole)
+    counts = FLOPS.findall(run.stdout)
+    return seconds, float(counts[-1].replace("D", "E")) if counts else None, run.stderr
+
+
+def measure(command, folder, rounds):
+    ours = [sys.executable, "-m", "blporder", "run", "--", *command]
+    turns = [(solve(command, folder), solve(ours, folder)) for _ in range(rounds)]
+    (_, flops, _), (_, our_flops, notice) = turns[0]
+    calls = ANSWERED.findall(notice)
+    if not flops:  # The notice has them for AMD.
+        our_flops, flops = next((map(float, call[3:]) for call in calls if call[3]), (None, None))
+    answered = ", ".join(f"{name} {some} of {every}" for some, every, name, *_ in calls)
+    plain, under_run = (min(turn[k][0] for turn in turns) for k in (0, 1))
+    return answered, our_flops / flops if flops else "", plain, under_run, under_run / plain
 
 
 def main():
     parser = script_parser(__doc__)
     parser.add_argument("environment", type=Path)
-    parser.add_argument("--rounds", type=int, default=1, help="take the least time of so many")
-    args = parser.parse_args()
-    programs, rows = args.environment.absolute() / "bin", []
+    parser.add_argument("--rounds", type=int, default=2, help="take the least time of so many")
+    args, rows = parser.parse_args(), []
     with tempfile.TemporaryDirectory() as folder:
-        for problem, A, runs in problems():
-            sp.save_npz(path := Path(folder, "matrix.npz"), A, compressed=False)
-            for solver, ranks in runs:
-                mpirun = [programs / "mpirun", *MPIRUN, "-n", str(ranks)] * (ranks > 1)
-                plain = [*mpirun, programs / "python", HOST, solver, path]
-                ours = [sys.executable, "-m", "blporder", "run", "--", *plain]
-                figures = np.min([[solve(plain), solve(ours)] for _ in range(args.rounds)], axis=0)
-                (seconds, flops), (our_seconds, our_flops) = figures
-                names = solver, ranks, f"{problem}, {A.shape[0]:,}"
-                rows.append([*names, f"{flops:.2e}", f"{our_flops:.2e}", seconds, our_seconds])
-                print(*rows[-1], file=sys.stderr)
-    columns = ["flops: METIS", "blporder", "seconds: METIS", "blporder"]
-    print_table(["solver", "ranks", "problem, rows", *columns], rows)
+        write_matrix(Path(folder))
+        for name, command in programs(args.environment.absolute()).items():
+            rows.append([name, *measure(command, folder, args.rounds)])
+            print(*rows[-1], file=sys.stderr)
+    heading = ["program", "calls answered", "flops", "seconds without", "under `run`", "time"]
+    print_table(heading, rows)
 
 
 if __name__ == "__main__":

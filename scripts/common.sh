@@ -64,3 +64,13 @@ need_gmsh() {
         apt_install libglu1-mesa libgl1 libxcursor1 libxft2 libxinerama1 libgomp1 ||
         die "Gmsh needs the libraries of OpenGL and X11"
 }
+
+# Usage: need_packages PACKAGE..., of Debian's.
+need_packages() {
+    dpkg -s "$@" >/dev/null 2>&1 || apt_install "$@" || die "needs: sudo apt-get install $*"
+}
+
+need_solvers() {
+    need_packages r-cran-matrix octave openmpi-bin python3-petsc4py python3-scipy
+    conda_env "$PWD/build/solvers" python=3.11 python-mumps cyipopt scipy
+}

@@ -1,5 +1,8 @@
 """Each output of AMD, Scotch, PORD and METIS_NodeNDP is right for a dense symbolic factor."""
 
+import subprocess
+from pathlib import Path
+
 import numpy as np
 import pytest
 import scipy.sparse as sp
@@ -7,6 +10,7 @@ from numpy.testing import assert_array_equal
 
 from blporder import fill_stats, gallery, nested_dissection
 from tests.support.callers import lists
+from tests.support.cli import finish, start
 from tests.support.orderings import assert_true_binary_tree
 from tests.support.patterns import dense_factor
 
@@ -136,3 +140,26 @@ def test_the_checker_takes_the_real_node_ndp_and_odd_counts_are_left_to_it(host)
 def test_scotchs_stand_in_is_not_taken_for_metis(host, dtype):
     (code, perm), said = host("scotch_as_metis", dtype, *LISTS)
     assert (code, sorted(perm), said) == (1, list(range(N)), "")
+
+
+@pytest.mark.parametrize(
+    ("integer", "real", "is_answered"),
+    [("int", "double", True), ("long", "double", True), ("int", "float", False)],
+)
+def test_a_copy_of_amd_with_types_of_its_own(sanitised, integer, real, is_answered):
+    """The mock leaves the natural order, so a star's centre stays first unless we answer."""
+    types = f"typedef {integer} I; typedef {real} R;"
+    declared = "void amd_2(I n, I *pe, I *iw, I *len, I room, I used, I *nv, I *next, I *last, "
+    declared += "I *head, I *elen, I *degree, I *w, R *control, R *info)"
+    Path("copy.c").write_text(f"""{types} void amd_postorder(void) {{}}
+        {declared} {{ for (info[13] = n; n--;) last[n] = n; }}""")
+    Path("main.c").write_text(f"""{types} {declared};
+        I pe[] = {{0, 3, 4, 5}}, iw[12] = {{1, 2, 3}}, len[] = {{3, 1, 1, 1}}, w[7][4]; R info[20];
+        int main(void) {{
+            amd_2(4, pe, iw, len, 12, 6, w[0], w[1], w[2], w[3], w[4], w[5], w[6], 0, info);
+            return w[2][0] != 0;
+        }}""")
+    subprocess.run(["cc", "-shared", "-fPIC", "copy.c", "-o", "libcopy.so"], check=True)
+    subprocess.run(["cc", "main.c", "./libcopy.so", "-o", "main"], check=True)
+    result = finish(start(["./main"], env=sanitised | {"BLPORDER_MIN_ROWS": "0"}))
+    assert (result.code, "ordered 4 rows" in result.err) == (is_answered, is_answered)

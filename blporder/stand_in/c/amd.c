@@ -25,25 +25,27 @@ typedef void Amd2(word n, void *pe, void *iw, void *len, word iwlen, word pfree,
                   void *next, void *last, void *head, void *elen, void *degree, void *w,
                   double *control, double *info);
 
-/* Other projects build one of the two names with integers or floats of their own choice. */
-static bool is_suitesparse(const void *function)
+static bool is_known_amd(const void *function)
 {
     void (*get_version)(int[3]) = symbol_beside(function, "amd_version");
     int version[3] = {0};
     if (get_version)
-        get_version(version);
-    return version[0] <= NEWEST_VERSION && symbol_beside(function, "amd_2") &&
-           symbol_beside(function, "amd_l2");
+        return get_version(version), version[0] <= NEWEST_VERSION;
+    return symbol_beside(function, "amd_postorder") || symbol_beside(function, "amd_l_postorder");
 }
 
-static int width_of_amd_2(const void *function)
+/* Projects such as R's Matrix and OSQP build their own copy, with integers and floats of their own
+ * choice. What it writes for a single vertex shows which. */
+static int width_of(const void *function)
 {
-    return is_suitesparse(function) ? sizeof(int) : 0;
-}
-
-static int width_of_amd_l2(const void *function)
-{
-    return is_suitesparse(function) && sizeof(long) == 8 ? 8 : 0;
+    if (!is_known_amd(function))
+        return 0;
+    int64_t work[9][2] = {{0}};
+    int32_t last[2] = {EMPTY, EMPTY};
+    double info[AMD_INFO] = {0};
+    ((Amd2 *)function)(1, work[0], work[1], work[2], 2, 0, work[3], work[4], last, work[5], work[6],
+                       work[7], work[8], NULL, info);
+    return last[0] || info[AMD_DMAX] != 1 ? 0 : last[1] ? 4 : 8;
 }
 
 static double flops_in(const double *info, int64_t n)
@@ -133,8 +135,8 @@ static void amd(struct real real, int width, word n, void *pe, void *iw, void *l
                        double *control, double *info)                                              \
     {                                                                                              \
         static _Thread_local struct real found;                                                    \
-        amd(find_real(&found, CALLER, #name, width_of_##name), sizeof(integer), n, pe, iw, len,    \
-            iwlen, pfree, nv, next, last, head, elen, degree, w, control, info);                   \
+        amd(find_real(&found, CALLER, #name, width_of), sizeof(integer), n, pe, iw, len, iwlen,    \
+            pfree, nv, next, last, head, elen, degree, w, control, info);                          \
     }
 
 STAND_IN_FOR(amd_2, int)

@@ -1,6 +1,6 @@
-"""Solve one system through a compiled solver that orders by METIS. It knows nothing of blporder.
+"""Solve one system through a compiled solver, with the ordering that it chooses itself.
 
-    python benchmarks/solver_host.py SOLVER MATRIX.npz
+    python benchmarks/hosts/solve.py SOLVER MATRIX.npz
 
 `solvers.py` runs it. It prints the seconds from matrix to solution, and the solver's own flops.
 """
@@ -18,7 +18,7 @@ def by_mumps(A, b):
     yield
     solver = mumps.Context()
     solver.set_matrix(sp.coo_array(A), symmetric=True)
-    solver.analyze(ordering="metis")
+    solver.analyze()
     solver.factor(reuse_analysis=True)
     yield solver.solve(b), solver.mumps_instance.rinfog[3]
 
@@ -44,7 +44,7 @@ def by_ipopt(A, b):
 
     yield
     problem = cyipopt.Problem(len(b), 0, Quadratic(), lb=np.full(len(b), -100.0))
-    options = {"linear_solver": "mumps", "mumps_pivot_order": 5, "mumps_print_level": 2}
+    options = {"linear_solver": "mumps", "mumps_print_level": 2}
     for name, value in options.items():
         problem.add_option(name, value)
     yield problem.solve(np.zeros(len(b)))[0], None
@@ -65,14 +65,13 @@ def by_petsc(A, b, options):
     solver.setFromOptions()
     solver.solve(right, x)
     flops = solver.pc.getFactorMatrix().getMumpsRinfog(3) if "mumps" in options else None
-    yield x.array, PETSc.Log.getFlops() if "metisnd" in options else flops
+    yield x.array, flops
 
 
 PETSC_OPTIONS = {
-    "petsc": "-pc_type lu -pc_factor_mat_solver_type petsc -pc_factor_mat_ordering_type metisnd",
-    "petsc-mumps": "-pc_type cholesky -pc_factor_mat_solver_type mumps -mat_mumps_icntl_7 5",
+    "petsc-mumps": "-pc_type cholesky -pc_factor_mat_solver_type mumps",
     "petsc-superlu_dist": "-pc_type lu -pc_factor_mat_solver_type superlu_dist "
-    "-mat_superlu_dist_colperm METIS_AT_PLUS_A -mat_superlu_dist_printstat",
+    "-options_left 0 -mat_superlu_dist_statprint -mat_superlu_dist_printstat",
 }
 
 
