@@ -24,6 +24,7 @@ from blporder.ordering.api import order_matrix
 from blporder.solve.cholesky import Cholesky
 from blporder.solve.errors import FactorizationError
 from blporder.solve.lu.solver import LU
+from blporder.solve.singular import components_hint
 from blporder.solve.values import Values, read_right_hand_side, read_values
 
 OPTIONS_BY_INDEX = ("last", "weights", "mode", "stages", "previous", "origin")
@@ -162,7 +163,12 @@ class Factorization:
             checked = self._solver.read(values)
             self._has_factor, self._dtype = False, values.matrix.dtype
             # No library takes an empty matrix.
-            row = self._solver.factorize(checked, values.precision) if self.shape[0] else None
+            try:
+                row = self._solver.factorize(checked, values.precision) if self.shape[0] else None
+            except FactorizationError as error:
+                if "singular" in str(error) and (hint := components_hint(values.matrix, error.row)):
+                    raise FactorizationError(f"{error}. {hint}", error.row) from None
+                raise
             self._has_factor = True
         if row is not None:
             warnings.warn(

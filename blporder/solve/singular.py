@@ -11,6 +11,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 import scipy.sparse as sp
 from numpy.typing import NDArray
+from scipy.sparse.csgraph import connected_components
 
 # It solves with the matrix, or with its conjugate transpose if the second argument is true.
 Solver: TypeAlias = Callable[[NDArray[Any], bool], NDArray[Any]]
@@ -50,6 +51,18 @@ def find_singularity(
         if not condition * DOUBLE < 1 or (growth >= HARMLESS_GROWTH and _gives_noise(A, solve)):
             return Singularity(int(y.argmax()), in_double=True)
     return Singularity(int(y.argmax()), in_double=False) if condition * precision >= 1 else None
+
+
+def components_hint(A: Any, row: int | None) -> str | None:
+    """What to tell of a singular matrix whose nonzeros fall into several components."""
+    count, component = connected_components(A.astype(np.bool_, copy=True) > 0, directed=False)
+    if count < 2:
+        return None
+    hint = f"The pattern has {count:,} components"
+    if row is not None:
+        size = np.count_nonzero(component == component[row])
+        hint += f", and that of row {row} has {size:,} of the {len(component):,} rows"
+    return f"{hint}. The usual cause is a floating substructure, with no support or constraint"
 
 
 def _gives_noise(A: sp.csc_array, solve: Solver) -> bool:

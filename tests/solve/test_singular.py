@@ -106,3 +106,14 @@ def test_rows_with_too_few_columns_are_named():
     A = sp.block_diag([GRID, [[1, 0, 0], [1, 0, 0], [1, 1, 1]], GRID])
     assert refusal(A, kind="lu")[1] in (625, 626)
     assert "column 1 is all zero" in refusal([[1, 0], [1, 0]], kind="lu")[0]
+
+
+@pytest.mark.parametrize("kind", ["cholesky", "lu"])
+def test_a_floating_substructure_is_named(kind):
+    held = sp.csr_array(gallery.laplacian(10, 10))
+    free = held - sp.diags_array(held.sum(axis=1))
+    with pytest.raises(LinAlgError, match=r"2 components.*floating substructure"):
+        factorize(sp.block_diag([held, free]), kind=kind)
+    with pytest.raises(LinAlgError) as alone:
+        factorize(free, kind=kind)
+    assert "component" not in str(alone.value)
