@@ -4,7 +4,7 @@ BIN = $(VENV)/bin
 export VENV
 
 .PHONY: help demo dev test test-quick test-windows test-arm test-versions test-macos-code \
-	test-sksparse benchmark compare-solvers clean
+	test-sksparse test-recipes benchmark compare-solvers clean
 
 help:
 	@echo "make demo             order an example, and factorise it under AMD, METIS and blporder"
@@ -15,6 +15,7 @@ help:
 	@echo "make test-versions    the same under the newest and the oldest allowed versions"
 	@echo "make test-macos-code  check which symbols the kernels need on macOS"
 	@echo "make test-sksparse    test factorize under conda-forge's scikit-sparse 0.5"
+	@echo "make test-recipes     check that PARDISO, PETSc, MUMPS, NGSolve, R and Octave take the ordering"
 	@echo "make benchmark        print the headline figures on large meshes, which it makes"
 	@echo "make compare-solvers  check and time R, Octave, FreeFEM, PETSc and Ipopt under blporder run"
 	@echo "make clean            remove the virtual environments and what was built"
@@ -47,6 +48,9 @@ test-macos-code: dev
 
 test-sksparse:
 	@sh scripts/test-sksparse.sh
+
+test-recipes: dev
+	@sh scripts/test-recipes.sh $(BIN)/python
 
 benchmark:
 	@sh scripts/make-venv.sh "$(VENV)" meshes
