@@ -29,8 +29,8 @@ if TYPE_CHECKING:
     from blporder._errors import FormatError as FormatError
     from blporder._errors import NoSeparatorError as NoSeparatorError
     from blporder.comparison.compare import compare as compare
+    from blporder.comparison.row import Row as Row
     from blporder.comparison.table import Comparison as Comparison
-    from blporder.comparison.table import Row as Row
     from blporder.io.matrix_file import MatrixFile as MatrixFile
     from blporder.io.permutation import read_permutation as read_permutation
     from blporder.io.permutation import write_permutation as write_permutation
@@ -65,7 +65,7 @@ _HOMES = {
     "read_permutation": "io.permutation",
     "write_permutation": "io.permutation",
     "Comparison": "comparison.table",
-    "Row": "comparison.table",
+    "Row": "comparison.row",
     "compare": "comparison.compare",
     "FillStats": "symbolic.stats",
     "fill_stats": "symbolic.stats",

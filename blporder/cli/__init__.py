@@ -57,7 +57,7 @@ def run(arguments: Sequence[str]) -> int:
 def _invoke(arguments: list[str]) -> int:
     # Click's own main() would print errors on several lines, and give Ctrl-C the exit code 1.
     try:
-        with program.make_context("blporder", arguments) as context:
+        with program.make_context("blporder", [*arguments], obj=arguments) as context:
             program.invoke(context)
     except click.exceptions.Exit as early:
         return early.exit_code

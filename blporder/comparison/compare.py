@@ -12,13 +12,24 @@ from numpy.typing import ArrayLike
 from blporder._options import check_choice, check_switch
 from blporder._progress import Callback, progress_callback
 from blporder.comparison.factors import Factorizer
-from blporder.comparison.methods import check_methods, check_perms, is_installed, order_by
+from blporder.comparison.methods import (
+    check_methods,
+    check_perms,
+    is_installed,
+    options_of,
+    order_by,
+)
 from blporder.comparison.peers import PEERS, PeerFailedError, missing_notes
 from blporder.comparison.problem import Problem
-from blporder.comparison.table import Comparison, Row
+from blporder.comparison.row import Row
+from blporder.comparison.table import Comparison
+from blporder.comparison.verdict import is_ours, is_peer
 from blporder.graph.checks import check_seed, check_workers
 from blporder.ordering.policy.presets import PRESETS
 from blporder.solve.libraries import HOW_TO_INSTALL, has_cholmod
+
+# Where a peer's flops are within this share of ours, so many seeds tell whether that is luck.
+CLOSE, SEEDS = 0.15, 3
 
 
 def compare(
@@ -45,7 +56,8 @@ def compare(
         The matrix. Its values matter only with `factorize`.
     methods : list of str, optional
         The default is "natural", "rcm", "amd", "metis", "nesdis" and "blporder". Presets can
-        stand side by side, as "blporder-fast", "blporder-strong" and so on.
+        stand side by side, as "blporder-fast", "blporder-strong" and so on, and so can
+        "blporder-balanced".
     perms : dict, optional
         Your own permutations, by the names that they shall have in the table.
     factorize : bool
@@ -66,7 +78,7 @@ def compare(
     Returns
     -------
     Comparison
-        It prints as a table, and maps each name to a `Row` of figures.
+        It prints as a table with a verdict, and maps each name to a `Row` of figures.
 
     Notes
     -----
@@ -114,14 +126,41 @@ def compare(
             factorizer = Factorizer(A, problem)
             rows = factorizer.measure(rows, lambda: report(next(done), total))
             notes += factorizer.notes
-    return Comparison(_with_ratios(rows), n=problem.n, name=name, notes=notes)
+        else:
+            rows = [replace(row, factor_bytes=row.predicted_bytes) for row in rows]
+    table = Comparison(_with_ratios(rows), n=problem.n, name=name, notes=notes)
+    table._problem, table._spread = problem, _spread(rows, problem, options)
+    stated = {"factorize": factorize, "mode": mode, **options}
+    arguments = ["A", repr(wanted), *(f"{key}={value!r}" for key, value in stated.items())]
+    arguments += [
+        f"{key}=..." for key, x in {"perms": perms, "weights": weights}.items() if x is not None
+    ]
+    table._call = f"blporder.compare({', '.join(arguments)})"
+    return table
 
 
 def _row(method: str, problem: Problem, given: Any, options: dict[str, Any]) -> Row:
     perm, seconds = order_by(method, problem, **options) if given is None else (given, None)
     stats = problem.stats(perm)
     row = Row(method, perm, stats.nnz, stats.flops)
-    return replace(row, order_seconds=seconds, critical_flops=stats.critical_flops)
+    return replace(
+        row,
+        order_seconds=seconds,
+        critical_flops=stats.critical_flops,
+        predicted_bytes=stats.factor_bytes,
+    )
+
+
+def _spread(rows: list[Row], problem: Problem, options: dict[str, Any]) -> float | None:
+    """How far our flops move with the seed. It is measured only where a peer is close."""
+    ours = min(filter(is_ours, rows), key=lambda row: row.flops, default=None)
+    peers = [row.flops for row in rows if is_peer(row)]
+    if not (ours and peers and 0 < abs(min(peers) - ours.flops) < CLOSE * ours.flops):
+        return None
+    options = options | options_of(ours.method)
+    seeds = range(options["seed"] + 1, options["seed"] + SEEDS)
+    flops = [ours.flops, *(problem.flops_of_blporder(**options | {"seed": s}) for s in seeds)]
+    return max(flops) / min(flops) - 1
 
 
 def _with_ratios(rows: list[Row]) -> list[Row]:

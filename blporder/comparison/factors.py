@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
+from blporder._text import show_bytes
 from blporder.comparison.measure import FactorizationFailedError, measure_factorization
 from blporder.comparison.patterns import block_of_row, expand_blocks, whole_pattern
 from blporder.comparison.problem import Problem
-from blporder.comparison.table import Row, show_bytes
+from blporder.comparison.row import Row
 from blporder.comparison.values import own_values, stand_in_values
 from blporder.graph.convert import as_graph
 from blporder.io.input.limits import memory_limit

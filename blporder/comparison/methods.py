@@ -12,7 +12,7 @@ from blporder.graph.checks import check_permutation
 from blporder.ordering.policy.presets import PRESETS
 
 DEFAULT_METHODS = ("natural", *PEERS, "blporder")
-METHODS = (*DEFAULT_METHODS, *(f"blporder-{preset}" for preset in PRESETS))
+METHODS = (*DEFAULT_METHODS, *(f"blporder-{preset}" for preset in PRESETS), "blporder-balanced")
 
 
 def check_methods(methods: Iterable[str] | None) -> list[str]:
@@ -61,7 +61,11 @@ def order_by(
     if method in PEERS and (peer := find_peer(method)):
         perm, seconds = problem.order_by_peer(peer)
     else:
-        if preset := method.partition("-")[2]:
-            options["preset"] = preset
-        perm, seconds = problem.order_by_blporder(**options)
+        perm, seconds = problem.order_by_blporder(**options | options_of(method))
     return perm.astype(np.intp), seconds
+
+
+def options_of(method: str) -> dict[str, Any]:
+    """Those that the name of one of our methods stands for."""
+    variant = method.partition("-")[2]
+    return {"balanced": True} if variant == "balanced" else {"preset": variant} if variant else {}

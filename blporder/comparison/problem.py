@@ -13,8 +13,10 @@ from blporder.comparison.peers import Peer, TimedPerm
 from blporder.comparison.timing import timed
 from blporder.graph.checks import check_block_sizes
 from blporder.graph.convert import adjacency, as_graph
-from blporder.graph.product import form_what_fits, members_of, read_cliques
+from blporder.graph.product import form_what_fits, members_of, read_cliques, star_graph
 from blporder.ordering.api import nested_dissection
+from blporder.ordering.tree.blocks import Tree, tree_of
+from blporder.symbolic.etree import elimination_tree
 from blporder.symbolic.stats import FillStats, fill_stats
 
 # The peers take no block sizes, so they order the rows themselves, up to this many entries.
@@ -47,6 +49,16 @@ class Problem:
 
     def stats(self, perm: NDArray[Any]) -> FillStats:
         return fill_stats(self.pattern, perm, mode=self.mode, weights=self.weights)
+
+    def tree(self, perm: NDArray[Any]) -> Tree:
+        """Where the elimination tree of any permutation forks."""
+        order = perm.astype(np.int32)
+        graph = star_graph(self.pattern, order) if self.mode else as_graph(self.pattern)
+        return tree_of(elimination_tree(graph, order))
+
+    def flops_of_blporder(self, **options: Any) -> int:
+        perm = nested_dissection(self.pattern, mode=self.mode, weights=self.weights, **options)
+        return self.stats(perm).flops
 
     def order_by_blporder(self, **options: Any) -> TimedPerm:
         if self.n >= LARGE:

@@ -6,55 +6,19 @@ import csv
 import html
 import io
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, field, fields
-from typing import Any
+from dataclasses import fields
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
 
-import numpy as np
-from numpy.typing import NDArray
+from blporder._text import printable, show_bytes, show_seconds, table_text
+from blporder.comparison.row import Row
+from blporder.comparison.verdict import verdict
 
-from blporder._text import printable, table_text
+if TYPE_CHECKING:
+    from blporder.comparison.problem import Problem
 
 # A spreadsheet takes a cell that starts with one of these for a formula.
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n")
-
-
-@dataclass(frozen=True, eq=False)
-class Row:
-    """What one ordering costs. A figure that was not measured is None.
-
-    Attributes
-    ----------
-    method : str
-        The name of the method, or of the caller's permutation.
-    perm : numpy.ndarray
-        The ordering.
-    nnz, flops : int
-        As in `fill_stats`.
-    nnz_ratio, flops_ratio : float or None
-        The same, over those of METIS.
-    order_seconds : float or None
-        The time to find the ordering.
-    factor_seconds : float or None
-        CHOLMOD's time to analyse and factorise the reordered matrix.
-    factor_bytes : int or None
-        The most memory that this took.
-    skipped : str or None
-        Why a factorisation that was asked for is missing.
-    critical_flops : int or None
-        As in `fill_stats`.
-    """
-
-    method: str
-    perm: NDArray[np.intp] = field(repr=False)
-    nnz: int
-    flops: int
-    nnz_ratio: float | None = None
-    flops_ratio: float | None = None
-    order_seconds: float | None = None
-    factor_seconds: float | None = None
-    factor_bytes: int | None = None
-    skipped: str | None = None
-    critical_flops: int | None = None
 
 
 class Comparison(Mapping[str, Row]):
@@ -70,7 +34,15 @@ class Comparison(Mapping[str, Row]):
         The length of each permutation.
     notes : tuple of str
         What a reader must know: a missing peer, stand-in values, a skipped factorisation.
+    verdict : tuple of str
+        A few sentences on which ordering to use, and what it saves.
     """
+
+    # What `compare` adds: the pattern, for the pictures; its own call; and how far our flops move
+    # with the seed, where that was measured.
+    _problem: Problem | None = None
+    _call: str | None = None
+    _spread: float | None = None
 
     def __init__(
         self, rows: Iterable[Row], *, n: int, name: str | None = None, notes: Iterable[str] = ()
@@ -87,6 +59,18 @@ class Comparison(Mapping[str, Row]):
     def __len__(self) -> int:
         return len(self._rows)
 
+    @property
+    def verdict(self) -> tuple[str, ...]:
+        return tuple(verdict(list(self.values()), self._spread))
+
+    def to_html(self) -> str:
+        """One page with the verdict, the table and pictures, which needs no other file.
+
+        It needs Matplotlib.
+        """
+        report = import_module("blporder.plot.report")  # Pictures lie in a layer above this one.
+        return report.page([self], [report.section(self)], self._call)
+
     def to_records(self) -> list[dict[str, Any]]:
         """One dict a method, ready for JSON or pandas: `matrix`, `n` and a row's figures."""
         keys = [key.name for key in fields(Row) if key.name != "perm"]
@@ -100,14 +84,12 @@ class Comparison(Mapping[str, Row]):
         return csv_text([self])
 
     def __repr__(self) -> str:
-        return "\n".join([self._title(), table_text(self._cells()), *map(printable, self.notes)])
+        lines = [self._title(), table_text(self._cells()), *map(printable, self.notes)]
+        return "\n".join([*lines, *[""] * bool(self.verdict), *map(printable, self.verdict)])
 
     def _repr_html_(self) -> str:
-        headings, *lines = self._cells()
-        rows = [_html("tr", "".join(_html("th", _escaped(cell)) for cell in headings))]
-        rows += [_html("tr", "".join(_html("td", _escaped(c)) for c in line)) for line in lines]
-        table = _html("table", _html("caption", _escaped(self._title())) + "\n".join(rows))
-        return table + "".join(_html("p", _escaped(note)) for note in self.notes)
+        paragraphs = "".join(tag("p", escaped(line)) for line in (*self.notes, *self.verdict))
+        return html_table(self._cells(), self._title()) + paragraphs
 
     def _title(self) -> str:
         return f"n = {self.n:,}" if self.name is None else f"{printable(self.name)}, n = {self.n:,}"
@@ -117,6 +99,8 @@ class Comparison(Mapping[str, Row]):
         columns = [["method", *map(printable, self)]]
         for heading, key, show in _COLUMNS:
             figures = [getattr(row, key) for row in self.values()]
+            if key == "factor_bytes" and all(r.factor_seconds is None for r in self.values()):
+                continue  # It would repeat the prediction.
             if any(figure is not None for figure in figures):
                 columns.append([heading, *("-" if x is None else show(x) for x in figures)])
         return [list(line) for line in zip(*columns, strict=True)]
@@ -131,14 +115,6 @@ def csv_text(comparisons: Iterable[Comparison]) -> str:
     return text.getvalue()
 
 
-def show_seconds(seconds: float) -> str:
-    return f"{seconds:,.2f} s" if seconds >= 0.9995 else f"{round(seconds * 1e3, 2):.3g} ms"
-
-
-def show_bytes(size: float) -> str:
-    return f"{size / 1e9:,.1f} GB" if size >= 1e9 else f"{size / 1e6:.1f} MB"
-
-
 _COLUMNS = (
     ("nnz(L)", "nnz", "{:,}".format),
     ("/METIS", "nnz_ratio", "{:,.2f}".format),
@@ -146,7 +122,8 @@ _COLUMNS = (
     ("/METIS", "flops_ratio", "{:,.2f}".format),
     ("ordering", "order_seconds", show_seconds),
     ("factor", "factor_seconds", show_seconds),
-    ("memory", "factor_bytes", show_bytes),
+    ("memory", "predicted_bytes", show_bytes),
+    ("peak", "factor_bytes", show_bytes),
     ("critical flops", "critical_flops", "{:.2e}".format),
 )
 
@@ -157,10 +134,19 @@ def _as_text(cell: Any) -> Any:
     return "'" * cell.lstrip(" ").startswith(_FORMULA_STARTS) + printable(cell)
 
 
-def _html(tag: str, content: str) -> str:
-    return f"<{tag}>{content}</{tag}>"
+def html_table(cells: list[list[str]], caption: str | None = None) -> str:
+    """The first line has the headings."""
+    rows = [
+        tag("tr", "".join(tag("td" if k else "th", escaped(cell)) for cell in line))
+        for k, line in enumerate(cells)
+    ]
+    return tag("table", (tag("caption", escaped(caption)) if caption else "") + "\n".join(rows))
 
 
-def _escaped(text: str) -> str:
+def tag(name: str, content: str) -> str:
+    return f"<{name}>{content}</{name}>"
+
+
+def escaped(text: str) -> str:
     """Notebooks typeset what lies between two dollar signs, unless a tag comes between."""
     return html.escape(printable(text)).replace("$", "<span>$</span>")

@@ -10,9 +10,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from blporder._kernel import Floats, Ints, Longs
+from blporder.graph.checks import check_integer, check_permutation
 from blporder.graph.graph import Graph
 from blporder.graph.renumbering import inverted
+from blporder.ordering.tree.binary import MOST_LEVELS, binary_tree
 from blporder.ordering.tree.blocks import Tree
+from blporder.ordering.tree.counting import in_postorder
+from blporder.symbolic.etree import elimination_tree
 
 
 class Problem(NamedTuple):
@@ -29,6 +33,10 @@ class Problem(NamedTuple):
             ranks = np.unique(self.stages, return_inverse=True)[1].astype(np.int64)
         ranks[self.late] = ranks.max(initial=0) + 1 + np.arange(len(self.late))
         return ranks
+
+    def cliques_first(self, rows: NDArray[np.integer]) -> Ints:
+        """A clique vertex joins its members only if it is eliminated before them."""
+        return np.concatenate([np.flatnonzero(self.sizes == 0), rows], dtype=np.int32)
 
 
 class Columns(NamedTuple):
@@ -77,3 +85,60 @@ class Dissection:
     @cached_property
     def inverse(self) -> NDArray[np.intp]:
         return inverted(self.perm)
+
+    def binary_tree(self, levels: int) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+        """The ordering as a complete binary tree, as STRUMPACK and cuDSS take it.
+
+        Parameters
+        ----------
+        levels : int
+            From 1 to 24. The tree has ``2**levels - 1`` blocks, some of which may be empty.
+
+        Returns
+        -------
+        perm : ndarray of intp
+            It has the same fill as ``self.perm``. Each node's rows follow those of its left and
+            then its right subtree, and no entry joins those two.
+        sizes : ndarray of intp
+            The rows of each block, as from ``METIS_NodeNDP``: the leaves from left to right, and
+            then the separators level by level, with the root last.
+
+        Notes
+        -----
+        The tree is most even after ``dissect(A, balanced=True)``. The rows of `last`, and those of
+        all stages but the first, are in the root.
+
+        Examples
+        --------
+        >>> import blporder
+        >>> d = blporder.dissect(blporder.gallery.laplacian(30, 30), balanced=True)
+        >>> perm, sizes = d.binary_tree(3)
+        >>> len(sizes), int(sizes.sum())
+        (7, 900)
+        """
+        if (levels := check_integer(levels, "levels", 1)) > MOST_LEVELS:
+            raise ValueError(f"levels must be at most {MOST_LEVELS}, not {levels}")
+        parent = self._elimination_tree()
+        first_stage = len(parent)
+        if self._history:
+            problem = self._history.problem
+            ranks = np.delete(problem.ranks(), problem.late)
+            first_stage = int((ranks == ranks.min(initial=len(parent))).sum())
+        parent = np.where(parent < first_stage, parent, np.int32(-1))[:first_stage]
+        order, parent = in_postorder(self.perm[:first_stage].astype(np.int32), parent)
+        columns, sizes = binary_tree(parent, levels)
+        sizes[-1] += len(self.perm) - first_stage
+        return np.concatenate([order[columns], self.perm[first_stage:]], dtype=np.intp), sizes
+
+    def _elimination_tree(self) -> Ints:
+        """Without the pattern, which 0.2 did not store, each block counts as dense."""
+        if not self._history:
+            parent, tree = np.arange(1, len(self.perm) + 1, dtype=np.int32), self.tree
+            parent[tree.stop - 1] = np.append(tree.start, -1)[tree.parent]
+            return parent
+        problem = self._history.problem
+        order = problem.cliques_first(
+            check_permutation(self.perm, int(np.count_nonzero(problem.sizes)))
+        )
+        cliques = len(order) - len(self.perm)
+        return np.maximum(elimination_tree(problem.graph, order)[cliques:] - cliques, -1)

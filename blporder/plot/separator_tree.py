@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,8 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from numpy.typing import NDArray
 
+from blporder.ordering.result import Dissection
+from blporder.ordering.tree.blocks import tree_of
 from blporder.plot.levels import level_colors, top_levels
 from blporder.plot.style import FAINT, INK, MUTED, open_frame, panels
 
@@ -27,7 +30,7 @@ def tree(dissection: Any, *, levels: int = 4, ax: Axes | None = None) -> Axes:
     Parameters
     ----------
     dissection : Dissection
-        The result of `blporder.dissect`. It reads best with ``hybrid=False, balanced=True``.
+        The result of `blporder.dissect`. A greedy ordering shows where its elimination tree forks.
     levels : int
         How many levels of separators to draw.
     ax : matplotlib.axes.Axes, optional
@@ -44,6 +47,8 @@ def tree(dissection: Any, *, levels: int = 4, ax: Axes | None = None) -> Axes:
     >>> ax.get_xlabel()
     'column of the reordered matrix'
     """
+    if isinstance(dissection, Dissection) and dissection.method == "greedy":
+        dissection = replace(dissection, tree=tree_of(dissection._elimination_tree()))
     found = top_levels(dissection, levels)
     n = max(len(dissection.perm), 1)
     largest = max(

@@ -20,6 +20,7 @@ _METHOD_COLORS = {
     "blporder-default": FILL,
     "blporder-fast": "#f2b134",
     "blporder-strong": "#a3320b",
+    "blporder-balanced": "#b8792f",
     "blporder-paper": "#cc79a7",
     "metis": "#1f6fb2",
     "nesdis": "#7cc0e8",

@@ -16,6 +16,7 @@ from blporder.graph.product import read_cliques, star_graph
 from blporder.symbolic.counts import column_counts
 from blporder.symbolic.etree import elimination_tree
 from blporder.symbolic.paths import costliest_path, flops_by_block
+from blporder.symbolic.supernodes import factor_bytes
 
 HALF_BITS = 31
 LOW_HALF = 2**HALF_BITS - 1
@@ -43,6 +44,8 @@ class FillStats:
         The entries in the longest column of L.
     critical_flops : int
         The flops on the costliest path up that tree, which bound a solver on many CPUs.
+    factor_bytes : int
+        The memory that CHOLMOD would allocate for L, predicted, with real values.
     """
 
     n: int
@@ -51,7 +54,9 @@ class FillStats:
     fill_ratio: float
     height: int
     largest_column: int
-    critical_flops: int = field(default=0, compare=False)  # Equal records stay equal without it.
+    # Records that were equal before these two were added stay equal.
+    critical_flops: int = field(default=0, compare=False)
+    factor_bytes: int = field(default=0, compare=False)
 
 
 def fill_stats(
@@ -79,8 +84,8 @@ def fill_stats(
     Returns
     -------
     FillStats
-        With ``n``, ``nnz``, ``flops``, ``fill_ratio``, ``height``, ``largest_column`` and
-        ``critical_flops``.
+        With ``n``, ``nnz``, ``flops``, ``fill_ratio``, ``height``, ``largest_column``,
+        ``critical_flops`` and ``factor_bytes``.
 
     Notes
     -----
@@ -102,8 +107,9 @@ def fill_stats(
     >>> A[0, :] = A[:, 0] = 1
     >>> fill_stats(A).nnz
     10
-    >>> fill_stats(A, [1, 2, 3, 0])
-    FillStats(n=4, nnz=7, flops=13, fill_ratio=1.0, height=2, largest_column=2, critical_flops=5)
+    >>> stats = fill_stats(A, [1, 2, 3, 0])
+    >>> stats.nnz, stats.flops, stats.fill_ratio
+    (7, 13, 1.0)
     """
     if mode is None:
         graph = as_graph(A)
@@ -119,15 +125,17 @@ def fill_stats(
     counts = column_counts(graph, order, parent, sizes)
     widths = sizes[order]
     nnz = int((widths * counts - widths * (widths - 1) // 2).sum())
+    flops = _flops(counts, widths)
     critical = costliest_path(parent, flops_by_block(counts, widths))
     return FillStats(
         n=int(sizes.sum()),
         nnz=nnz,
-        flops=_flops(counts, widths),
+        flops=flops,
         fill_ratio=nnz / entries if entries else 1.0,
         height=int(widths[costliest_path(parent, widths.astype(np.float64))].sum()),
         largest_column=int(counts.max(initial=0)),
         critical_flops=_flops(counts[critical], widths[critical]),
+        factor_bytes=factor_bytes(parent, counts, widths.astype(np.int32), nnz, flops),
     )
 
 

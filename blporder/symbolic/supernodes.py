@@ -8,19 +8,56 @@ from typing import NamedTuple
 import numpy as np
 
 from blporder._kernel import Ints, Longs, fill, inline, kernel
+from blporder.symbolic.postorder import postorder
 
 NONE = -1
+# CHOLMOD uses supernodes from so many flops for each entry of the factor.
+SUPERNODAL_FROM = 40
+VALUE_BYTES = 8
 
 
 class SupernodeTotals(NamedTuple):
     number: int
     update_entries: float  # What all of them add to later ones: a triangle of the rows below each.
+    rows: float  # The heights of all,
+    values: float  # and their heights times their widths, as each is stored as a rectangle.
 
 
 def relaxed_supernodes(parent: Ints, counts: Longs, widths: Ints) -> SupernodeTotals:
     """Those of a factor whose j-th block has ``widths[j]`` columns, the first of ``counts[j]``."""
     longest_first = np.argsort(-counts, kind="stable").astype(np.int32)
     return _merge_downwards(parent, counts, widths, longest_first)
+
+
+def factor_bytes(parent: Ints, counts: Longs, widths: Ints, entries: int, flops: int) -> int:
+    """What CHOLMOD allocates for a real factor, with indices of 32 bits where those suffice."""
+    n = int(widths.sum())
+    # A simplicial factor has an index for each entry, and six arrays over the columns.
+    values, indices = entries, entries + 6 * n
+    if entries and flops >= SUPERNODAL_FROM * entries:
+        totals = _merge_downwards(*_fundamental_supernodes(parent, counts, widths))
+        values, indices = int(totals.values), int(totals.rows) + 3 * totals.number + 2 * n
+    return VALUE_BYTES * values + (4 if values < 2**31 else 8) * indices
+
+
+def _fundamental_supernodes(
+    parent: Ints, counts: Longs, widths: Ints
+) -> tuple[Ints, Longs, Ints, Ints]:
+    """Join each only child to its parent where that adds no zeros, as CHOLMOD does first.
+
+    With them comes the order in which it prefers children: by the rows below, and then the latest.
+    """
+    visits = postorder(parent)
+    children = np.bincount(parent + 1, minlength=len(parent) + 1)[1:][visits]
+    counts, widths = counts[visits], widths[visits]
+    goes_on = (children[1:] == 1) & (counts[:-1] == counts[1:] + widths[:-1])
+    is_first = np.append(True, ~goes_on)
+    supernode_of = np.full(len(parent) + 1, NONE, np.int32)
+    supernode_of[visits] = np.cumsum(is_first) - 1
+    firsts, lasts = np.flatnonzero(is_first), visits[np.append(~goes_on, True)]
+    counts, widths = counts[firsts], np.add.reduceat(widths, firsts, dtype=np.int32)
+    longest_first = np.lexsort((-lasts, widths - counts)).astype(np.int32)
+    return supernode_of[parent[lasts]], counts, widths, longest_first
 
 
 @kernel
@@ -35,7 +72,7 @@ def _merge_downwards(
         above = parent[j] if parent[j] >= 0 else n
         sibling[j], first_child[above] = first_child[above], j
     stack, supernode_of = np.empty(n, np.int32), np.empty(n, np.int32)
-    j, top, number, updates = n, 0, 0, 0.0
+    j, top, number, updates, rows, values = n, 0, 0, 0.0, 0.0, 0.0
     columns, height, entries = 0, 0, 0.0  # Of the supernode that is growing.
     for _ in range(n):
         child = first_child[j]
@@ -44,13 +81,16 @@ def _merge_downwards(
         top -= 1
         j = stack[top]
         own = _entries(widths[j], counts[j])
-        columns, height, entries = columns + widths[j], height + widths[j], entries + own
+        wider, taller = columns + widths[j], height + widths[j]
         is_next = parent[j] >= 0 and supernode_of[parent[j]] == number
-        if not (is_next and _may_merge(columns, 1 - entries / _entries(columns, height))):
+        if is_next and _may_merge(wider, 1 - (entries + own) / _entries(wider, taller)):
+            columns, height, entries = wider, taller, entries + own
+        else:
+            rows, values = rows + height, values + float(height) * columns
             number, columns, height, entries = number + 1, widths[j], counts[j], own
             updates += _entries(height - columns, height - columns)
         supernode_of[j] = number
-    return SupernodeTotals(number, updates)
+    return SupernodeTotals(number, updates, rows + height, values + float(height) * columns)
 
 
 @inline

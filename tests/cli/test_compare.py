@@ -77,7 +77,11 @@ def test_several_matrices_get_geometric_means(folder):
     result = run("compare set --methods natural,metis -o t.json")
     first, _, second, _ = json.loads(Path("t.json").read_text())
     means = [f"{math.sqrt(first[key] * second[key]):.2f}" for key in ("nnz_ratio", "flops_ratio")]
-    assert result.out.splitlines()[-2].split() == ["natural", *means]
+    worst = max(first, second, key=lambda record: record["flops_ratio"])
+    *_, natural, metis, note = result.out.splitlines()
+    assert natural.split()[:4] == ["natural", *means, "-"]
+    assert natural.split()[5:] == [f"{worst['flops_ratio']:.2f}", worst["matrix"]]
+    assert (metis.split()[1:], "predicted" in note) == ([*5 * ["1.00"], "-"], True)
 
 
 @pytest.mark.cholmod

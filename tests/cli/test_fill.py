@@ -12,13 +12,14 @@ def test_the_table_of_an_arrow():
         "%%MatrixMarket matrix coordinate pattern symmetric\n4 4 3\n2 1\n3 1\n4 1\n"
     )
     assert run("fill arrow.mtx").out.splitlines() == [
-        "n                  4",
-        "nnz(L)            10",
-        "flops             30",
-        "fill ratio      1.43",
-        "tree height        4",
-        "largest column     4",
-        "critical flops    30",
+        "n                    4",
+        "nnz(L)              10",
+        "flops               30",
+        "fill ratio        1.43",
+        "tree height          4",
+        "largest column       4",
+        "critical flops      30",
+        "memory          0.2 kB",
     ]
     assert run("fill arrow.mtx - --json", stdin=b"1\n2\n3\n0\n").json["nnz"] == 7
 

@@ -7,7 +7,7 @@ import scipy.io
 from blporder import fill_stats, gallery, nested_dissection
 from tests.support.cli import run, write_lines
 
-pytest.importorskip("matplotlib")
+plot = pytest.importorskip("blporder.plot", exc_type=ImportError)
 
 
 def drawn(command):
@@ -46,3 +46,12 @@ def test_separators(grid, name, save, shape):
     picture = drawn(f"grid.mtx --coordinates {name} --levels 1")
     assert "level 1:" in picture
     assert "level 2:" not in picture
+
+
+def test_the_tree_is_that_of_order_even_where_a_greedy_rule_wins(grid, monkeypatch):
+    scipy.io.mmwrite("network.mtx", gallery.scale_free(3000))
+    seen, draw = [], plot.tree
+    monkeypatch.setattr(plot, "tree", lambda d, **more: seen.append(d) or draw(d, **more))
+    assert "<!-- 2 -->" in drawn("network.mtx --kind tree")  # A second level.
+    assert seen[0].method == "greedy"
+    assert seen[0].perm.tolist() == run("order network.mtx").numbers.tolist()

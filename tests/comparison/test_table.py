@@ -5,7 +5,9 @@ import json
 import numpy as np
 import pytest
 
-from blporder.comparison.table import Comparison, Row, csv_text, show_seconds
+from blporder import Row
+from blporder._text import show_seconds
+from blporder.comparison.table import Comparison, csv_text
 
 PERM = np.arange(3)
 

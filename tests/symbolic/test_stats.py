@@ -97,7 +97,7 @@ def test_a_dense_row_is_counted_without_its_product():
 
 def test_the_result_is_frozen_and_holds_python_numbers():
     stats = fill_stats(np.ones((2, 2)))
-    assert [*map(type, dataclasses.astuple(stats))] == [int, int, int, float, int, int, int]
+    assert [*map(type, dataclasses.astuple(stats))] == [int, int, int, float, *4 * [int]]
     with pytest.raises(dataclasses.FrozenInstanceError):
         stats.nnz = 0
 

@@ -3,19 +3,19 @@
 from __future__ import annotations
 
 import os
-import statistics
+import shlex
 from typing import TYPE_CHECKING, Any
 
 import click
 
 import blporder
 from blporder._progress import progress_callback
-from blporder._text import printable, table_text
+from blporder._text import table_text
 from blporder.cli import console, options
 from blporder.cli.failures import ExitCode, report
 from blporder.cli.folders import matrix_files
 from blporder.cli.inputs import Input, Reading, check_paths, split_perm_options
-from blporder.cli.pictures import prepare_picture, save_picture
+from blporder.cli.pictures import prepare_picture, save_picture, use_no_display
 
 if TYPE_CHECKING:
     from blporder.comparison.table import Comparison
@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 @click.command(
     epilog=options.examples(
         "blporder compare A.mtx --factorize",
+        "blporder compare A.mtx -o report.html",
         "blporder compare A.mtx --perm mine=perm.txt --plot bars.png",
         "blporder compare A.mtx --methods metis,blporder-fast,blporder-strong",
         "blporder compare matrices/ -o results.csv --plot profile.svg",
@@ -35,7 +36,9 @@ if TYPE_CHECKING:
 @options.permutation_form
 @options.json
 @click.option("--csv", "as_csv", is_flag=True, help="Print the result as CSV.")
-@click.option("-o", "--output", metavar="FILE", help="Write the result, as .csv, .json or text.")
+@click.option(
+    "-o", "--output", metavar="FILE", help="Write a page as .html, or .csv, .json or text."
+)
 @click.option(
     "--plot",
     metavar="FILE",
@@ -70,6 +73,8 @@ def compare(
     check_paths([*paths, reading.weights, *own.values()], [output, plot])
     if plot is not None:
         prepare_picture(plot)
+    if form == "html":
+        use_no_display()
     settings = {
         "methods": methods,
         "factorize": factorize,
@@ -80,7 +85,7 @@ def compare(
 
     prints_tables = form == "text" or output not in (None, "-")
     tables: list[Comparison] = []
-    code = ExitCode.OK
+    code, sections = ExitCode.OK, []
     for number, path in enumerate(paths, 1):
         try:
             table = _compare_one(Input(path, reading), own, f"{number}/{len(paths)}", settings)
@@ -92,13 +97,18 @@ def compare(
         else:
             for note in table.notes:
                 console.say(f"{table.name}: {note}")
+        if form == "html":
+            from blporder.plot.report import section
+
+            sections.append(section(table))
+        table._problem = None  # A folder's patterns need not all fit in memory.
         tables.append(table)
 
     if tables:
         if prints_tables and (summary := _summary(tables)):
             print(f"\n{summary}")
         if form != "text" or output not in (None, "-"):
-            _write(output or "-", form, tables)
+            _write(output or "-", form, tables, sections)
         if plot is not None:
             drawn = (
                 blporder.plot.profile(tables) if len(tables) > 1 else blporder.plot.bars(*tables)
@@ -110,11 +120,12 @@ def compare(
 def _form(as_json: bool, as_csv: bool, output: str | None) -> str:
     if as_json and as_csv:
         raise click.UsageError("give --json or --csv, and not both")
-    by_name = {".json": "json", ".csv": "csv"}.get(os.path.splitext(output or "")[1].lower())
+    suffix = os.path.splitext(output or "")[1].lower()
+    by_name = {".json": "json", ".csv": "csv"}.get(suffix)
     by_flag = "json" if as_json else "csv" if as_csv else None
     if by_name and by_flag and by_name != by_flag:
         raise click.UsageError(f"--{by_flag} does not go with the name {output}")
-    return by_flag or by_name or "text"
+    return by_flag or by_name or ("html" if suffix in (".html", ".htm") else "text")
 
 
 def _compare_one(
@@ -133,24 +144,24 @@ def _compare_one(
 
 
 def _summary(tables: list[Comparison]) -> str | None:
-    """The geometric means of the ratios to METIS, where several matrices have them."""
-    rated = [table for table in tables if "metis" in table and table["metis"].nnz_ratio]
-    if len(rated) < 2:
+    from blporder.comparison.summary import summary
+
+    if not (found := summary(tables)):
         return None
-    lines = [["method", "nnz(L)/METIS", "flops/METIS"]]
-    for method in rated[0]:
-        ratios = zip(*((t[method].nnz_ratio, t[method].flops_ratio) for t in rated), strict=True)
-        means = map(statistics.geometric_mean, ratios)
-        lines.append([printable(method), *map("{:,.2f}".format, means)])
-    return f"Geometric means over {len(rated)} matrices\n{table_text(lines)}"
+    title, cells, note = found
+    return f"{title}\n{table_text(cells)}\n{note}"
 
 
-def _write(path: str, form: str, tables: list[Comparison]) -> None:
+def _write(path: str, form: str, tables: list[Comparison], sections: list[str]) -> None:
     from blporder.comparison.table import csv_text
     from blporder.io import atomic_write
 
     if form == "csv":
         text = csv_text(tables)
+    elif form == "html":
+        from blporder.plot.report import page
+
+        text = page(tables, sections, shlex.join(["blporder", *click.get_current_context().obj]))
     elif form == "json":
         text = console.json_text([record for t in tables for record in t.to_records()]) + "\n"
     else:

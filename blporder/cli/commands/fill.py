@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 import blporder
-from blporder._text import table_text
+from blporder._text import show_bytes, table_text
 from blporder.cli import console, options
 from blporder.cli.inputs import Input, Reading, check_paths
 
@@ -46,5 +46,6 @@ def fill(file: str, perm: str | None, as_json: bool, **how: Any) -> None:
         "tree height": f"{stats.height:,}",
         "largest column": f"{stats.largest_column:,}",
         "critical flops": f"{stats.critical_flops:,}",
+        "memory": show_bytes(stats.factor_bytes),
     }
     print(table_text(figures.items()))

@@ -9,6 +9,7 @@ import click
 from click.core import ParameterSource
 
 import blporder
+from blporder._text import show_bytes
 from blporder.cli import console, options
 from blporder.cli.cluster import executor_at
 from blporder.cli.inputs import Input, Reading, check_paths
@@ -119,7 +120,8 @@ def order(
         stats = blporder.fill_stats(given.matrix, result.perm, **given.structure)
         console.say(
             f"ordered {given.n:,} rows in {seconds:.2f} s: nnz(L) {stats.nnz:,}, "
-            f"{stats.flops:.2e} flops; wrote {', '.join(outputs)}"
+            f"{stats.flops:.2e} flops, a factor of {show_bytes(stats.factor_bytes)}; "
+            f"wrote {', '.join(outputs)}"
         )
 
 

@@ -35,9 +35,11 @@ from blporder.cli.pictures import prepare_picture, save_picture
 )
 @click.option(
     "--balanced/--no-balanced",
-    default=True,
-    help="Draw the short, even tree, or the one with fewest flops.  [default: balanced]",
+    default=None,
+    help="Aim at a short, even tree, or at the fewest flops.",
+    show_default="balanced for separators alone",
 )
+@click.option("--no-hybrid", is_flag=True, help="For the tree: dissect only, as in 'order'.")
 @options.orderings
 @options.permutation_form
 @options.effort
@@ -49,7 +51,8 @@ def plot(
     kind: str | None,
     coordinates: str | None,
     levels: int | None,
-    balanced: bool,
+    balanced: bool | None,
+    no_hybrid: bool,
     methods: list[str] | None,
     perms: tuple[str, ...],
     preset: str,
@@ -59,8 +62,8 @@ def plot(
 ) -> None:
     """Draw the fill, the separator tree, or the separators on a mesh.
 
-    The fill is drawn under several orderings side by side. The tree and the separators are those
-    of 'order --no-hybrid --balanced'.
+    The fill is drawn under several orderings side by side. The tree is that of the ordering
+    which 'order' writes, and the separators are those of 'order --no-hybrid --balanced'.
     """
     kind = kind or ("fill" if coordinates is None else "separators")
     if (kind == "separators") != (coordinates is not None):
@@ -84,7 +87,8 @@ def plot(
         drawn = _draw_fill(given, methods, own, settings)
     else:
         points = None if coordinates is None else _read_points(coordinates, given)
-        settings |= {"hybrid": False, "balanced": balanced}
+        settings["hybrid"] = False if no_hybrid or kind == "separators" else None
+        settings["balanced"] = kind == "separators" if balanced is None else balanced
         result = blporder.dissect(given.matrix, **settings, **given.structure)
         if points is None:
             drawn = blporder.plot.tree(result, levels=levels or 4)

@@ -7,16 +7,14 @@ from typing import NamedTuple
 from blporder._kernel import Ints
 from blporder.ordering.tree.counting import Counted
 from blporder.symbolic.paths import costliest_path, total
-from blporder.symbolic.supernodes import relaxed_supernodes
+from blporder.symbolic.supernodes import SUPERNODAL_FROM, relaxed_supernodes
 
 log = logging.getLogger("blporder")
 
 # What CHOLMOD spends beside its arithmetic, as the flops that it would do in that time.
 FLOPS_PER_SUPERNODE = 50_000
 FLOPS_PER_UPDATE_ENTRY = 20
-# CHOLMOD uses supernodes from so many flops for each entry of the factor.
-SUPERNODAL_FROM = 40
-# Then flops within this factor of the fewest count as equal.
+# Where it uses supernodes, flops within this factor of the fewest count as equal.
 CLOSE = 1.01
 
 
@@ -59,5 +57,5 @@ def cheapest(candidates: Sequence[Candidate], sizes: Ints, balanced: bool = Fals
 
 def solver_time(columns: Counted, sizes: Ints) -> float:
     """An estimate, in flops."""
-    number, updates = relaxed_supernodes(columns.parent, columns.counts, sizes[columns.order])
+    number, updates, *_ = relaxed_supernodes(columns.parent, columns.counts, sizes[columns.order])
     return columns.total + FLOPS_PER_SUPERNODE * number + FLOPS_PER_UPDATE_ENTRY * updates

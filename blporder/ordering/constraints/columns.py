@@ -3,26 +3,20 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from blporder._kernel import Ints
 from blporder.ordering.result import Columns, Problem
-from blporder.ordering.tree.blocks import Tree, block_stops, tree_over
+from blporder.ordering.tree.blocks import Tree, block_stops, tree_of, tree_over
 from blporder.ordering.tree.counting import count, renumbered
 from blporder.symbolic.postorder import postorder
 from blporder.symbolic.subtrees import mark_ancestors
 
 
 def counted_columns(problem: Problem, perm: NDArray[np.integer]) -> Columns:
-    order, parent, _, flops, _ = count(problem.graph, problem.sizes, cliques_first(problem, perm))
+    order, parent, _, flops, _ = count(problem.graph, problem.sizes, problem.cliques_first(perm))
     if len(order) > len(perm):  # Clique vertices are leaves, so they can simply be left out.
         is_row = order < len(perm)
         parent = np.append(np.cumsum(is_row) - 1, -1).astype(np.int32)[parent[is_row]]
         order, flops = order[is_row], flops[is_row]
     return Columns(order, parent, flops, np.zeros(len(order)))
-
-
-def cliques_first(problem: Problem, rows: NDArray[np.integer]) -> Ints:
-    """A clique vertex joins its members only if it is eliminated before them."""
-    return np.concatenate([np.flatnonzero(problem.sizes == 0), rows], dtype=np.int32)
 
 
 def in_postorder(columns: Columns) -> Columns:
@@ -34,7 +28,7 @@ def in_postorder(columns: Columns) -> Columns:
 def permutation_and_tree(problem: Problem, columns: Columns) -> tuple[NDArray[np.intp], Tree]:
     """A block ends wherever the elimination tree forks, and with each stage."""
     if problem.stages is None and not len(problem.late):
-        return columns.rows.astype(np.intp), tree_over(block_stops(columns.parent), columns.parent)
+        return columns.rows.astype(np.intp), tree_of(columns.parent)
     n, free = len(columns.rows), len(columns.rows) - len(problem.late)
     ranks = problem.ranks()[columns.rows]
     # A column is *tied* if it has a descendant of an earlier stage. Subtrees are contiguous, so a

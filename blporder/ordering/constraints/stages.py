@@ -27,7 +27,6 @@ from blporder.graph.region import components, whole_region
 from blporder.ordering.candidates.cheapest import Candidate, cheapest
 from blporder.ordering.candidates.greedy import pass_size, run_greedily
 from blporder.ordering.constraints.columns import (
-    cliques_first,
     counted_columns,
     permutation_and_tree,
 )
@@ -78,7 +77,7 @@ def _cheapest_of(problem: Problem, orders: list[Staged]) -> Task[Staged]:
     if len(orders) == 1:
         return orders[0]
     counts = yield [
-        partial(count, *problem[:2], cliques_first(problem, each.order)) for each in orders
+        partial(count, *problem[:2], problem.cliques_first(each.order)) for each in orders
     ]
     candidates = [
         Candidate(f"{each.method} stages", each.method, columns)

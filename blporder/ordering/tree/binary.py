@@ -14,6 +14,8 @@ MOST_LEVELS = 24
 # A separator takes the columns whose subtrees exceed a limit. The limits tried fall by this factor,
 # down to this share of the forest.
 STEP, LEAST_SHARE = 0.85, 0.1
+# The first limit that leaves neither side more than this share wins, as its separator is smallest.
+EVEN_ENOUGH = 0.7
 
 
 def binary_tree(parent: Ints, levels: int) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
@@ -50,9 +52,11 @@ def _bisect_each(parent: Ints, sizes: Ints, rest: Ints, nodes: Ints, is_placed: 
         forest, limit, best, fewest = rest[start:stop], float(stop - start), 0, len(parent) + 1
         while limit >= LEAST_SHARE * len(forest):
             exact = _widened(parent, sizes, forest, int(limit))
-            cost = _deal(parent, sizes, forest, is_placed, exact, sides)
-            if cost < fewest:
-                best, fewest = exact, cost
+            separator, heavier = _deal(parent, sizes, forest, is_placed, exact, sides)
+            if separator + heavier < fewest:
+                best, fewest = exact, separator + heavier
+            if heavier <= EVEN_ENOUGH * (len(forest) - separator):
+                break
             limit *= STEP
         _deal(parent, sizes, forest, is_placed, best, sides)
         for j in forest:
@@ -77,10 +81,10 @@ def _widened(parent: Ints, sizes: Ints, forest: Ints, limit: int) -> int:
 @step
 def _deal(
     parent: Ints, sizes: Ints, forest: Ints, is_placed: Bytes, limit: int, sides: Bytes
-) -> int:
+) -> tuple[int, int]:
     """Give each subtree within the limit to the lighter side.
 
-    Returns the columns that one processor is left with: the separator's, and the heavier side's.
+    Returns the columns of the separator, and of the heavier side: what one processor is left with.
     """
     separator, left, right = 0, 0, 0
     for j in forest:
@@ -92,4 +96,4 @@ def _deal(
             left, right = left + sizes[j] * (right >= left), right + sizes[j] * (right < left)
         else:
             sides[j] = sides[above]
-    return separator + max(left, right)
+    return separator, max(left, right)

@@ -58,6 +58,10 @@ def _mark_forks(parent: Ints, first: Ints, smallest: int, is_stop: Bytes) -> Non
                 is_stop[first[above - 1]] = is_stop[above] = True
 
 
+def tree_of(etree: Ints) -> Tree:
+    return tree_over(block_stops(etree), etree)
+
+
 def tree_over(stops: NDArray[np.intp], etree: Ints) -> Tree:
     """The tree for blocks that end at these columns, whichever order the columns are in."""
     widths = np.diff(stops, prepend=0)
