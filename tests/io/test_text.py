@@ -13,6 +13,7 @@ SAVINGS = {
     "utf-16": lambda text: text.replace("\n", "\r\n").encode("utf-16"),
     "utf-16, big-endian": lambda text: codecs.BOM_UTF16_BE + text.encode("utf-16-be"),
     "utf-16, unmarked": lambda text: text.encode("utf-16-le"),
+    "utf-16, big-endian and unmarked": lambda text: text.encode("utf-16-be"),
     "utf-32": lambda text: text.encode("utf-32"),
     "code page": lambda text: re.sub("comment|title", "café…", text).encode("cp1252"),
     "crlf": lambda text: text.replace("\n", "\r\n"),

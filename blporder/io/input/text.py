@@ -1,6 +1,7 @@
 """Read a text file in blocks of whole lines, however it was encoded and its lines were ended."""
 
 import codecs
+import json
 import re
 from collections.abc import Iterator
 
@@ -29,13 +30,6 @@ _MISSING_VALUES = re.compile(
     rb"""(?:[\s,;"']*+(?:#\S++|n/?a\b|null\b|none\b|<na>|\?))+[\s,;"']*""", re.I
 )
 
-# Without a byte-order mark, the zero bytes of the first characters give the encoding away.
-_WIDE_ENCODINGS = {
-    rb"\xff\xfe\0\0|\0\0\xfe\xff": "utf-32",
-    rb"\xff\xfe|\xfe\xff": "utf-16",
-    rb"[^\0]\0[^\0]\0": "utf-16-le",
-    rb"\0[^\0]\0[^\0]": "utf-16-be",
-}
 _LOOKALIKES = {
     codecs.BOM_UTF8: b"",
     "\N{MINUS SIGN}".encode(): b"-",
@@ -57,7 +51,7 @@ class Text:
         self.source = source
         self.line = 0  # The number of the last line handed out.
         self._bytes_left = FREE_BYTES
-        self._blocks = (_plain(block, guards_thousands) for block in _whole_lines(self._chunks()))
+        self._blocks = (_plain(block, guards_thousands) for block in _whole_lines(self._in_utf_8()))
         self._rest = b""
 
     def allow(self, numbers: int) -> None:
@@ -132,15 +126,19 @@ class Text:
         self.line += self._rest.count(b"\n", 0, count)
         self._rest = self._rest[count:]
 
+    def _in_utf_8(self) -> Iterator[bytes]:
+        """Bytes in UTF-8 pass as they are, and with them any legacy code page."""
+        encoding = json.detect_encoding(self.source.head(4))
+        if encoding.startswith("utf-8"):
+            return self._chunks()
+        return map(str.encode, codecs.iterdecode(self._chunks(), encoding, "replace"))
+
     def _chunks(self) -> Iterator[bytes]:
-        head = self.source.head(4)
-        encoding = next((e for mark, e in _WIDE_ENCODINGS.items() if re.match(mark, head)), None)
-        decoder = codecs.getincrementaldecoder(encoding)("replace") if encoding else None
         while chunk := self.source.stream.read(BLOCK):
             self._bytes_left -= len(chunk)
             if self.source.is_compressed and self._bytes_left < 0:
                 raise FormatError("it expands to far more text than its entries account for")
-            yield decoder.decode(chunk).encode() if decoder else chunk
+            yield chunk
 
 
 def is_heading(line: bytes) -> bool:
