@@ -1,4 +1,4 @@
-"""Hand freed memory back to the system, and see what its limits on memory allow."""
+"""Hand freed memory back to the system, and check what the process's limits allow."""
 
 import contextlib
 import ctypes

@@ -66,6 +66,6 @@ def order_by(
 
 
 def options_of(method: str) -> dict[str, Any]:
-    """Those that the name of one of our methods stands for."""
+    """The options of `nested_dissection` that a name such as "blporder-fast" stands for."""
     variant = method.partition("-")[2]
     return {"balanced": True} if variant == "balanced" else {"preset": variant} if variant else {}

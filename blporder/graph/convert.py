@@ -94,7 +94,7 @@ def _copy_if_symmetric(lists: Graph, graph: Graph, key: int) -> bool:
 
 
 def copy_in_pieces(lists: Graph, key: int) -> Task[tuple[Graph, bool]]:
-    """The same, side by side."""
+    """As `_copy_if_symmetric`, in pieces that run side by side."""
     checks = yield from in_pieces(lists.offsets, _check_symmetry, lists, key)
     counts, balances = zip(*checks, strict=True)
     if UNSORTED in counts or sum(balances) % 2**64:

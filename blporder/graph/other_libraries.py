@@ -51,7 +51,7 @@ def from_sparse_vector(b: Any) -> Any:
 
 
 def as_coo(A: Any) -> Any:
-    """A copy of one of SciPy's. A conversion may tidy its source in place."""
+    """Convert a SciPy matrix from a copy, since a conversion may tidy its source in place."""
     if isinstance(getattr(A, "data", None), np.ndarray):
         A = copy.copy(A)
         A.data = widened(A.data)

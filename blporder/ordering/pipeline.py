@@ -1,4 +1,4 @@
-"""Order a checked graph: reduce it, dissect it, challenge that, and refine the winner."""
+"""Order a checked graph: reduce it, dissect it, challenge that, and improve the winner."""
 
 import logging
 from dataclasses import replace
@@ -107,7 +107,7 @@ def _best_candidate(exact: Reduced, settings: Settings, runtime: Runtime) -> Tas
         may_sweep = "sweeps" in settings.parts and not settings.sweeps
         candidates = yield from challenge(exact, dissection, early, settings.rivalry, may_sweep)
     winner = cheapest(candidates, exact.sizes, settings.balanced)
-    return (yield from _refined(exact, winner, settings))
+    return (yield from _improved(exact, winner, settings))
 
 
 def _dissection(exact: Reduced, settings: Settings, runtime: Runtime) -> Job[Candidate]:
@@ -138,7 +138,7 @@ def _dissection(exact: Reduced, settings: Settings, runtime: Runtime) -> Job[Can
     return as_candidate(job, vertices, reduced.steps, exact)
 
 
-def _refined(exact: Reduced, best: Candidate, settings: Settings) -> Task[Candidate]:
+def _improved(exact: Reduced, best: Candidate, settings: Settings) -> Task[Candidate]:
     n, (rules, _, work) = len(best.columns.order), settings.rivalry
     for share in settings.sweeps if settings.among("sweeps") and n else ():
         best = yield from sweep(exact, best, int(share * n), rules[:2], work)

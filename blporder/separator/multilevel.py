@@ -20,7 +20,7 @@ from blporder.separator.partition import (
     score,
     tally,
 )
-from blporder.separator.refinement import Workspace, new_workspace, polish, refine
+from blporder.separator.refinement import Workspace, new_workspace, refine_finest, refine_level
 from blporder.separator.settings import Search
 from blporder.separator.starts.coarsest import solve_coarsest
 from blporder.separator.starts.hubs import try_hubs
@@ -47,13 +47,13 @@ def find_separator(
     work, best, other = new_workspace(n, seed), new_partition(n), new_partition(n)
     if len(start):
         adopt_labels(graph, best, start)
-        refine(graph, best, goal, search, work)
+        refine_level(graph, best, goal, search, work)
     else:
         if search.tries:
             _run_cycles(graph, best, other, goal, search, work)
         try_level_sets(graph, best, other, goal, search.fine_sweeps, search, work)
         try_hubs(graph, best, other, goal, search, work)
-    polish(graph, best, goal, search, work)
+    refine_finest(graph, best, goal, search, work)
     for _ in range(search.v_cycles):
         _run_v_cycle(graph, best.labels, other, goal, search, work)
         keep_better(graph, goal, best, other)
@@ -99,7 +99,7 @@ def _run_v_cycle(
     levels = coarsen(graph, labels, search.coarsest, search, work.rng)
     coarsest = levels[len(levels) - 1]
     adopt_labels(coarsest.graph, partition, coarsest.labels)
-    refine(coarsest.graph, partition, goal, search, work)
+    refine_level(coarsest.graph, partition, goal, search, work)
     _uncoarsen(levels, partition, goal, search, work)
 
 
@@ -117,5 +117,5 @@ def _uncoarsen(
             partition.labels[v] = work.trial.labels[coarse_of[v]]
         tally(graph, partition)
         if not search.shortcut or len(levels) == 1 or len(coarse_of) >= 2 * refined_at:
-            refine(graph, partition, goal, search, work)
+            refine_level(graph, partition, goal, search, work)
             refined_at = len(coarse_of)

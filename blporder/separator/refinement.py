@@ -1,6 +1,6 @@
 """Improve a partition of one graph: by the bilinear program, and by the refiners beside it.
 
-Neither `refine` nor `polish` ever raises the score of the partition that it is given.
+Neither `refine_level` nor `refine_finest` ever raises the score of the partition that it is given.
 """
 
 from typing import NamedTuple
@@ -47,7 +47,7 @@ def new_workspace(capacity: int, seed: int) -> Workspace:
 
 
 @kernel
-def refine(
+def refine_level(
     graph: WeightedGraph, partition: Partition, goal: Goal, search: Search, work: Workspace
 ) -> None:
     """What each level gets: any vertex moves, and then the bilinear program."""
@@ -66,7 +66,7 @@ def refine(
 
 
 @kernel
-def polish(
+def refine_finest(
     graph: WeightedGraph, partition: Partition, goal: Goal, search: Search, work: Workspace
 ) -> None:
     """What the finest level gets besides: annealing, and the exact solution on a band."""

@@ -18,7 +18,7 @@ from blporder.graph.convert import graph_of
 from blporder.graph.graph import Graph
 from blporder.graph.pattern import Lists
 from blporder.ordering.api import order_matrix
-from blporder.ordering.tree.binary import binary_tree, levels_in_postorder
+from blporder.ordering.tree.binary import binary_tree, blocks_in_postorder
 from blporder.ordering.tree.counting import count, in_postorder
 from blporder.symbolic.counts import column_counts
 from blporder.symbolic.etree import elimination_tree
@@ -98,7 +98,7 @@ def _binary_tree(graph: Graph, sizes: Ints, given: Ints, levels: int) -> tuple[N
     """The blocks are in METIS_NodeNDP's layout, and have their weights in place of fronts."""
     order, parent = in_postorder(given, elimination_tree(graph, given))
     columns, widths = binary_tree(parent, levels)
-    postorder = levels_in_postorder(levels)
+    postorder = blocks_in_postorder(levels)
     blocks = np.repeat(postorder, widths[postorder])
     weights = np.bincount(blocks, sizes[order[columns]], len(widths)).astype(np.int64)
     return order[columns], widths, np.full(len(widths), -1), weights

@@ -34,7 +34,7 @@ def dissect_core(core: Region, aside: Bytes | None, seed: int, context: Context)
 def as_candidate(
     dissection: Job[Ordering], vertices: Ints, steps: tuple[Step, ...], exact: Reduced
 ) -> Task[Candidate]:
-    """The core has these `vertices` of the graph to which the `steps` have reduced `exact`."""
+    """Run a dissection of the core's `vertices`, undo the `steps`, and count it on `exact`."""
     [ordering] = yield [dissection]
     marks = small_subtrees(ordering, max(ETREE_SHARE * len(vertices), ETREE_VERTICES))
     order, marks = expand(steps, vertices.take(ordering.order), marks)
@@ -52,7 +52,7 @@ def is_connected(core: Region) -> bool:
 
 @step
 def _each_has_an_earlier_neighbor(core: Region) -> bool:
-    """All but the first, as in the breadth-first order of a connected graph."""
+    """True if the graph is connected and numbered breadth first. It proves it connected."""
     for v in range(1, vertex_count(core)):
         k = core.offsets[v]
         while k < core.offsets[v + 1] and core.neighbors[k] > v:

@@ -20,7 +20,7 @@ MOST_TRIES = 4
 class Tiny(NamedTuple):
     most_vertices: int
     most_flops: float  # Under minimum degree. With more, a dissection may do far better.
-    pivots: int  # Exact minimum fill is tried until it has made so many in all.
+    pivots: int  # Exact minimum fill is repeated until it has eliminated so many in all.
 
 
 NEVER = Tiny(0, 0.0, 0)

@@ -19,7 +19,7 @@ def counted_columns(problem: Problem, perm: NDArray[np.integer]) -> Columns:
     return Columns(order, parent, flops, np.zeros(len(order)))
 
 
-def in_postorder(columns: Columns) -> Columns:
+def columns_in_postorder(columns: Columns) -> Columns:
     visits = postorder(columns.parent)
     rows, parent = columns.rows.take(visits), renumbered(columns.parent, visits)
     return Columns(rows, parent, columns.flops.take(visits), columns.excess.take(visits))

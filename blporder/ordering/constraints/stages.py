@@ -179,7 +179,7 @@ def _by_degree(problem: Problem, rows: NDArray[np.intp], widths: Longs) -> NDArr
 def _new_elements(
     links: scipy.sparse.csr_array, near: scipy.sparse.csr_array
 ) -> scipy.sparse.csr_array:
-    """What a batch leaves of itself and the elements near it, as rows over the later columns."""
+    """The cliques that eliminating a batch leaves, as rows over the later columns."""
     width, stacked = links.shape[0], scipy.sparse.vstack([links, near], "csr")
     inner = stacked[:, :width]
     inner.resize(stacked.shape[0], stacked.shape[0])

@@ -88,7 +88,7 @@ def eliminate(
 
 @step
 def _list_carriers_last(carriers: Bytes, order: Ints, widths: Ints, held: Ints) -> None:
-    """Within each stage. Of equal scores, the queue gives back the last one first."""
+    """Move carriers to the end of each stage, since the queue gives ties to the last one in."""
     end = 0
     for width in widths:
         count = 0

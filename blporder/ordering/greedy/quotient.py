@@ -120,7 +120,7 @@ def _list_cliques_first(quotient: Quotient) -> None:
 
 @step
 def drop_dense_rows(quotient: Quotient, longest_list: float) -> None:
-    """They stay in other lists, as dead nodes, until those are pruned."""
+    """Mark them as eliminated. Other lists still name them, until those are pruned."""
     for v in range(len(quotient.nodes) if longest_list < len(quotient.nodes) else 0):
         if quotient.nodes[v].length > longest_list and quotient.nodes[v].size:
             quotient.nodes[v].size = quotient.marks[v] = 0

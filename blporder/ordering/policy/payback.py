@@ -32,7 +32,7 @@ def choose_effort(exact: Reduced, settings: Settings) -> Task[tuple[Settings, Ou
     early, flops = None, _guess_flops(exact)
     if not flops or upgraded(*exact[:2], settings, flops) is settings:
         [early] = yield [partial(greedy_candidate, exact, MIN_DEGREE)]
-        # Where the guess was no guide, a dissection may lose. It must be able to meet its rivals.
+        # A dissection may lose to minimum degree here, so keep only settings that compare the two.
         ladder = [s for s in settings.upgrades if s[1].among("rivals") or not s[1].hybrid]
         settings, flops = replace(settings, upgrades=tuple(ladder)), early[0].flops
     chosen = upgraded(*exact[:2], settings, flops)
@@ -48,7 +48,7 @@ def upgraded(graph: Graph, sizes: Ints, settings: Settings, flops: float) -> Set
 
 
 def _guess_flops(exact: Reduced) -> float:
-    """Those of minimum degree on a bulky mesh, within a factor of about four. Otherwise 0."""
+    """Minimum degree's flops within a factor of about four, or 0 unless it is a bulky mesh."""
     n = len(exact.sizes)
     if n < SMALLEST_GUESSED or has_uneven_degrees(exact.graph):
         return 0.0

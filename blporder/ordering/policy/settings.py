@@ -52,7 +52,7 @@ class Settings:
     upgrades: tuple[tuple[float, Settings], ...] = ()
 
     def among(self, *names: str) -> list[str]:
-        """Those of these parts that are switched on."""
+        """Return the named parts that are switched on."""
         return [name for name in names if name in self.parts]
 
     def without(self, *names: str) -> Settings:
@@ -69,7 +69,7 @@ class Settings:
         )
 
     def __str__(self) -> str:
-        """What sets it apart. `repr` gives every number."""
+        """A line for the log. `repr` gives every number."""
         off = [part for part in PARTS if part not in self.parts]
         words = [self.name, f"seed {self.seed}", *["balanced"] * self.balanced]
         words += [f"without {', '.join(off)}"] * bool(off)

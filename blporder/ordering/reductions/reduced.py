@@ -41,7 +41,7 @@ class Reduced(NamedTuple):
     def shrunk(
         self, graph: Graph, vertex_of: Ints, first: Ints = NO_VERTICES, last: Ints = NO_VERTICES
     ) -> "Reduced":
-        """After one more step, which has left this graph."""
+        """Push one more step on the stack, and take its smaller graph."""
         sizes, late = _sums(self.sizes, vertex_of, len(graph.offsets) - 1), vertex_of[self.late]
         steps = (*self.steps, Step(vertex_of, first, last))
         return Reduced(graph, sizes, late[late != REMOVED], steps)

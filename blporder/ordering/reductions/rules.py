@@ -80,7 +80,7 @@ def peel_in_rounds(given: Reduced) -> Task[Reduced]:
 
 
 def set_dense_rows_aside(given: Reduced) -> Reduced:
-    """They come last in any good order, and would make elimination quadratic."""
+    """Put dense rows last, as any good order does. They would make elimination quadratic."""
     is_dense, last = dense_rows(given)
     return _without(given, is_dense.view(np.uint8), last=last) if is_dense.any() else given
 

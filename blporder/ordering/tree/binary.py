@@ -29,11 +29,11 @@ def binary_tree(parent: Ints, levels: int) -> tuple[NDArray[np.intp], NDArray[np
         # Each forest's columns, with its largest subtrees first.
         rest = rest[np.lexsort((-sizes[rest], nodes[rest]))]
         _bisect_each(parent, sizes, rest, nodes, is_placed)
-    blocks, place = count - 1 - nodes, np.argsort(levels_in_postorder(levels))
+    blocks, place = count - 1 - nodes, np.argsort(blocks_in_postorder(levels))
     return np.argsort(place[blocks], kind="stable"), np.bincount(blocks, minlength=count)
 
 
-def levels_in_postorder(levels: int) -> NDArray[np.intp]:
+def blocks_in_postorder(levels: int) -> NDArray[np.intp]:
     """The blocks, in the order of their columns."""
     heights = np.repeat(np.arange(levels), 2 ** np.arange(levels)[::-1])
     places = np.arange(len(heights)) - (2**levels - 2 ** (levels - heights))

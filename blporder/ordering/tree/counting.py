@@ -41,7 +41,7 @@ def count(graph: Graph, sizes: Ints, order: Ints) -> Counted:
 
 
 def count_in_pieces(graph: Graph, sizes: Ints, given: Ints, etree: Ints) -> Task[Counted]:
-    """The same, given the tree. Runs of small subtrees, and the top, are counted side by side."""
+    """As `count`, given the tree. Runs of small subtrees and the top are counted side by side."""
     order, parent = in_postorder(given, etree)
     n, ways = len(order), len(pieces(graph.offsets))
     if ways < FEWEST_WAYS:

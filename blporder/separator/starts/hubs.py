@@ -11,7 +11,7 @@ from blporder.separator.partition import (
     keep_better,
     tally,
 )
-from blporder.separator.refinement import Workspace, refine
+from blporder.separator.refinement import Workspace, refine_level
 from blporder.separator.refiners.repacking import repack
 from blporder.separator.settings import Search
 
@@ -29,7 +29,7 @@ def try_hubs(
     for _ in range(search.hub_starts if len(graph.neighbors) else 0):
         _remove_hubs(graph, other, work.rng)
         repack(graph, other, goal, work.bfs)
-        refine(graph, other, goal, search, work)
+        refine_level(graph, other, goal, search, work)
         keep_better(graph, goal, best, other)
 
 

@@ -22,7 +22,7 @@ from blporder.separator.partition import (
     tally,
     total_weight,
 )
-from blporder.separator.refinement import Workspace, refine
+from blporder.separator.refinement import Workspace, refine_level
 from blporder.separator.settings import Search
 
 # On a fine graph, refinement cannot save a level set that scores this many times the best.
@@ -47,7 +47,7 @@ def try_level_sets(
     for done in range(sweeps):
         root = sweep(graph, other, goal, root, work.bfs)
         if is_coarse or score(goal, other) < HOPELESS * score(goal, best):
-            refine(graph, other, goal, search, work)
+            refine_level(graph, other, goal, search, work)
             keep_better(graph, goal, best, other)
         if is_coarse or done % 2:
             root = below(work.rng, n)

@@ -140,7 +140,7 @@ def _renews(tree: OldTree, fork: int, loose: int, is_renewed: Bytes) -> bool:
 def _mark_shores(
     graph: Graph, tree: OldTree, band: Band, places: Places, child: int, fork: int
 ) -> None:
-    """One shore is the child's subtree, and one its later siblings'. The larger is the sink."""
+    """Separate the child's subtree from its later siblings. The larger side is the sink."""
     is_larger = _size(tree, child) > fork - 1 - child
     first, second = (ON_SINK, ON_SOURCE) if is_larger else (ON_SOURCE, ON_SINK)
     for i in range(len(band.vertices)):

@@ -12,7 +12,7 @@ from blporder._scheduler import Task
 from blporder.graph.graph import Graph, adjacent
 from blporder.graph.region import Components, Region, extract_all, whole_region
 from blporder.ordering.candidates.cheapest import Candidate, cheapest
-from blporder.ordering.constraints.columns import in_postorder
+from blporder.ordering.constraints.columns import columns_in_postorder
 from blporder.ordering.constraints.updating.placement import AFRESH, Places
 from blporder.ordering.dissection.driver import Context, ignore_work, split
 from blporder.ordering.greedy.condensing import condense
@@ -86,7 +86,7 @@ def reorder(
     is_reached = np.zeros(len(new.rows), np.bool_)
     is_reached[rest] = True
     moved = len(rest) if is_greedy else np.count_nonzero(is_fresh | (places.turns[rest] > 0))
-    return in_postorder(new), is_reached, int(moved)
+    return columns_in_postorder(new), is_reached, int(moved)
 
 
 def _reached_columns(problem: Problem, old: Columns, loose: Ints, is_renewed: Bytes) -> Bytes:

@@ -64,7 +64,7 @@ def update(
     new_row[origin] = np.arange(n, dtype=np.int32)
     has_same_end = np.array_equal(new_row[history.problem.late], problem.late)
     if not len(changed) and n == len(previous.perm) and has_same_end:
-        return _renumbered(previous, history._replace(problem=problem), new_row)
+        return _carried_over_whole(previous, history._replace(problem=problem), new_row)
 
     old = history.columns or counted_columns(history.problem, previous.perm)
     old, before = old._replace(rows=new_row.take(old.rows)), total(old.flops)
@@ -108,7 +108,7 @@ def order_with_history(problem: Problem, settings: Settings, runtime: Runtime) -
     return with_history(found, problem, settings)
 
 
-def _renumbered(previous: Dissection, history: History, new_row: Ints) -> Dissection:
+def _carried_over_whole(previous: Dissection, history: History, new_row: Ints) -> Dissection:
     if columns := history.columns:
         history = history._replace(columns=columns._replace(rows=new_row.take(columns.rows)))
     perm = new_row.take(previous.perm).astype(np.intp)
