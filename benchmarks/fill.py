@@ -2,7 +2,8 @@
 
     python benchmarks/fill.py FOLDER [NAME ...] [--solve] [--columns COLUMN ...]
 
-Fill is the geometric mean over the seeds, and time the least. Keep the machine idle.
+A cell has the geometric mean, and the worst case in brackets. For each matrix, fill is the mean
+over the seeds, and time the least. Keep the machine idle.
 --solve adds the way from a matrix to its solution, with a shifted Laplacian on each pattern:
 `factorize` for our columns, and scikit-sparse 0.4's `cholesky` for the peers.
 """
@@ -110,7 +111,9 @@ def report(measured, columns, workers, solves):
             values = [
                 getattr(results[key(method)], field) for results in chosen if key(method) in results
             ]
-            return geometric_mean(max(value, 1e-9) for value in values) if values else ""
+            if len(values) < 2:
+                return values[0] if values else ""
+            return f"{geometric_mean(max(v, 1e-9) for v in values):.2f} ({max(values):.2f})"
 
         return [label, len(chosen), *map(cell, methods)]
 
@@ -120,7 +123,7 @@ def report(measured, columns, workers, solves):
     kinds = {kind: (kind,) for kind in sorted({kind for _, kind, *_ in measured})}
     rows = [
         row(f"flops, {label}", "flops", [r for _, kind, _, r in measured if kind in group])
-        for label, group in (kinds | {"all meshes": MESHES}).items()
+        for label, group in (kinds | ({"all meshes": MESHES} if meshes else {})).items()
     ]
     worst = [max(r[method].flops / best_peer(r)[0] for r in everything) for method in methods]
     rows += [
@@ -139,7 +142,7 @@ def report(measured, columns, workers, solves):
             row("time to solution, 1 worker", "seconds", timed, on_one),
             row(f"peak memory of a solve, {workers} workers", "megabytes", timed, on_all),
         ]
-    print_table(["over METIS", "matrices", *methods], rows)
+    print_table(["over METIS", "matrices", *methods], [row for row in rows if row[1]])
 
     losses = [
         [column, name, best_peer(results)[1], results[column].flops / best_peer(results)[0]]

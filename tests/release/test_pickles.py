@@ -10,7 +10,7 @@ import pytest
 import scipy.sparse as sp
 
 import blporder
-from tests.support.orderings import assert_valid_tree
+from tests.support.orderings import assert_true_binary_tree, assert_valid_tree
 
 FOLDER = Path(__file__).parent / "pickled"
 GRID = sp.csr_array(blporder.gallery.laplacian(20, 20))
@@ -46,3 +46,14 @@ def test_it_serves_as_previous_and_is_reused_if_it_holds_its_pattern(name):
 
 def test_no_pickle_goes_unread():
     assert {path.stem for path in FOLDER.iterdir()} == set(STORED)
+
+
+@pytest.mark.parametrize("name", STORED)
+def test_it_has_the_methods_of_later_releases(name):
+    assert_true_binary_tree(STORED[name][0], *load(name).binary_tree(3))
+
+
+def test_an_unchanged_pattern_keeps_the_stored_permutation():
+    stored = load("updated_0_3")
+    again = blporder.dissect(LINKED, previous=stored, hybrid=False)
+    assert (again.reused, list(again.perm)) == (1, list(stored.perm))
