@@ -12,6 +12,7 @@ from blporder._kernel import origins
 from blporder._kernel.compiled import why_unstored
 from blporder._scheduler import run_here
 from blporder.graph.convert import as_graph, copy_in_pieces
+from blporder.graph.extraction import extract_in_pieces
 from blporder.graph.graph import Graph
 from blporder.graph.region import whole_region
 from blporder.graph.renumbering import renumber
@@ -93,11 +94,13 @@ def _update(**options: Any) -> None:
 
 def _treat_as_large(graph: Graph) -> None:
     """Call what only a large matrix would reach."""
-    renumber(graph)
+    run_here(renumber(graph))
     run_here(copy_in_pieces(graph, 0))
     union_graph(graph, np.zeros(len(graph.offsets) - 1, np.int32), 1)
     ones = np.ones(len(graph.offsets) - 1)
-    is_connected(whole_region(graph, ones.astype(np.int32)))
+    region = whole_region(graph, ones.astype(np.int32))
+    is_connected(region)
+    run_here(extract_in_pieces(region, np.zeros(1, np.int32), np.zeros(len(ones), np.uint8)))
     weighted = WeightedGraph(*graph, UNIT_EDGES, ones, ones)
     cluster_size(weighted, STEADY)
     run_here(clustered(weighted, STEADY.cluster, seed=0))

@@ -5,13 +5,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from blporder._kernel import Ints, fill, inline, kernel, step
-from blporder._kernel.primitives import prefetch
-from blporder.graph.graph import Graph, adjacent, look_ahead, vertex_count
-
-UNNUMBERED = -1
-# Each pass handles so many vertices, whose misses of the cache then overlap.
-BATCH = 128
+from blporder._kernel import Ints, Longs, kernel, step
+from blporder._scheduler import Task
+from blporder.graph.graph import Graph, adjacent, degree, look_ahead
+from blporder.graph.pieces import in_pieces
+from blporder.graph.region import components
 
 
 def inverted(order: NDArray[Any]) -> NDArray[Any]:
@@ -21,44 +19,33 @@ def inverted(order: NDArray[Any]) -> NDArray[Any]:
     return position
 
 
+def renumber(graph: Graph) -> Task[tuple[Graph, Ints]]:
+    """The new graph, and the new number of each old vertex. Only the search itself is serial."""
+    order = components(graph, np.zeros(len(graph.offsets) - 1, np.uint8)).vertices
+    offsets, numbers = _lay_out(graph, order)
+    new = Graph(offsets, np.empty_like(graph.neighbors))
+    yield from in_pieces(offsets, copy_whole_lists, graph, new, order, numbers)
+    return new, numbers
+
+
 @kernel
-def renumber(graph: Graph) -> tuple[Graph, Ints, Ints]:
-    """The new graph, the old number of each new vertex, and the new number of each old one."""
-    n = vertex_count(graph)
-    new = Graph(np.empty(n + 1, np.int64), np.empty(len(graph.neighbors), np.int32))
-    queue, numbers = np.empty(n + 1, np.int32), np.empty(n, np.int32)
-    _search(graph, new, queue, numbers)
-    return new, queue[:n], numbers
+def _lay_out(graph: Graph, order: Ints) -> tuple[Longs, Ints]:
+    offsets, numbers = np.empty(len(order) + 1, np.int64), np.empty(len(order), np.int32)
+    offsets[0] = 0
+    for i, v in enumerate(order):
+        offsets[i + 1], numbers[v] = offsets[i] + degree(graph, v), i
+    return offsets, numbers
 
 
 @step
-def _search(graph: Graph, new: Graph, queue: Ints, numbers: Ints) -> None:
-    fill(numbers, UNNUMBERED)
-    head = end = new.offsets[0] = 0
-    for root in range(len(numbers)):
-        if numbers[root] == UNNUMBERED:
-            numbers[root], queue[end] = end, root
-            end += 1
-        while head < end:
-            stop = min(end, head + BATCH)
-            _copy_lists(graph, new, queue, numbers, head, stop, end)
-            for k in range(new.offsets[head], new.offsets[stop]):
-                u = queue[end] = new.neighbors[k]
-                is_new = numbers[u] == UNNUMBERED
-                new.neighbors[k] = numbers[u] = end if is_new else numbers[u]
-                end += is_new
-            head = stop
-
-
-@inline
-def _copy_lists(
-    graph: Graph, new: Graph, queue: Ints, numbers: Ints, head: int, stop: int, end: int
+def copy_whole_lists(
+    old: Graph, new: Graph, order: Ints, numbers: Ints, start: int, stop: int
 ) -> None:
-    k = new.offsets[head]
-    for i in range(head, stop):
-        look_ahead(graph, queue, i, end)
-        for u in adjacent(graph, queue[i]):
-            prefetch(numbers, u)
-            new.neighbors[k] = u
-            k += 1
-        new.offsets[i + 1] = k
+    """Fill the lists of a run of new vertices. Those that have lost an entry are left alone."""
+    for i in range(start, stop):
+        look_ahead(old, order, i, stop)
+        if degree(new, i) == degree(old, order[i]):
+            end = new.offsets[i]
+            for u in adjacent(old, order[i]):
+                new.neighbors[end] = numbers[u]
+                end += 1

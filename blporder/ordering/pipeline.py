@@ -11,8 +11,9 @@ from blporder._kernel import Ints
 from blporder._kernel.random import derive_seed
 from blporder._progress import WorkDone
 from blporder._scheduler import Job, Sender, Task
+from blporder.graph.extraction import extract_all
 from blporder.graph.graph import Graph
-from blporder.graph.region import extract_all, has_clique_vertices, whole_region
+from blporder.graph.region import has_clique_vertices, whole_region
 from blporder.ordering.candidates.cheapest import Candidate, cheapest
 from blporder.ordering.candidates.dissections import as_candidate, dissect_core
 from blporder.ordering.candidates.polishing import polished

@@ -4,7 +4,9 @@ import numpy as np
 from hypothesis import given
 
 from blporder import gallery
+from blporder._scheduler import run
 from blporder.graph.convert import as_graph
+from blporder.graph.pieces import pieces
 from blporder.graph.renumbering import renumber
 from tests.support.patterns import lists_of, masks
 
@@ -18,10 +20,9 @@ def assert_breadth_first(graph):
             queue += [u for u in lists[v] if u not in seen]
             seen.update(lists[v])
         expected += queue
-    new_graph, old, new = renumber(graph)
-    assert list(old) == expected
-    assert list(new[old]) == list(range(len(lists)))
-    assert lists_of(new_graph) == [new[np.array(lists[v], int)].tolist() for v in old]
+    new_graph, new = run(renumber(graph), workers=3)
+    assert list(new[expected]) == list(range(len(lists)))
+    assert lists_of(new_graph) == [new[np.array(lists[v], int)].tolist() for v in expected]
 
 
 @given(masks())
@@ -29,5 +30,7 @@ def test_any_small_graph(mask):
     assert_breadth_first(as_graph(mask))
 
 
-def test_a_graph_whose_levels_take_several_batches():
-    assert_breadth_first(as_graph(gallery.scale_free(3000)))
+def test_a_graph_that_is_copied_in_pieces():
+    graph = as_graph(gallery.scale_free(60_000))
+    assert len(pieces(graph.offsets)) > 1
+    assert_breadth_first(graph)

@@ -10,7 +10,8 @@ from hypothesis import strategies as st
 import blporder
 from blporder import gallery
 from blporder.graph.convert import as_graph
-from blporder.graph.region import components, extract, whole_region
+from blporder.graph.extraction import extract
+from blporder.graph.region import components, graph_in, whole_region
 from blporder.ordering.dissection.ordering import cut_job, order_greedily
 from blporder.ordering.greedy.elimination import UNLIMITED, Rule, eliminate
 from tests.support.orderings import dense_flops
@@ -46,7 +47,7 @@ def test_the_flops_of_a_region_with_a_halo_are_exact(mask, rule, seed):
 def test_the_flops_of_a_cut_after_its_domains_are_exact(mask, rule, seed):
     region, inside, outside, sizes = random_region(mask, seed)
     cut = (np.random.default_rng(seed).random(len(inside)) < 0.4).view(np.uint8)
-    domains = components(region, cut)
+    domains = components(graph_in(region), cut)
     order, _, _, [flops] = cut_job(region, domains, rule)()
     assert sorted(order) == list(np.flatnonzero(cut))
     whole_order = np.r_[inside[domains.vertices], inside[order], outside]

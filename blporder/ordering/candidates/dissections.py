@@ -9,13 +9,14 @@ from blporder._kernel import Bytes, Ints, step
 from blporder._memory import release_freed
 from blporder._scheduler import Job, Task
 from blporder.graph.graph import vertex_count
-from blporder.graph.region import Region, components, size_of
+from blporder.graph.region import Region, components, graph_in, size_of
 from blporder.ordering.candidates.cheapest import Candidate
 from blporder.ordering.dissection.driver import Context, dissect_region, split
 from blporder.ordering.dissection.ordering import Ordering, has_children, small_subtrees
 from blporder.ordering.reductions.reduced import Reduced, Step, expand
 from blporder.ordering.reductions.rules import SMALLEST_RENUMBERED
 from blporder.ordering.tree.counting import count_in_pieces, grow_tree
+from blporder.separator.partition import SEPARATOR
 
 # The elimination tree grows in subtrees of at most this share of the core, or of so many vertices.
 ETREE_SHARE, ETREE_VERTICES = 1 / 32, 5000
@@ -28,7 +29,7 @@ def dissect_core(core: Region, aside: Bytes | None, seed: int, context: Context)
         # A split would copy the core in breadth-first order, which a large one is in already.
         if context.total >= SMALLEST_RENUMBERED and is_connected(core):
             return dissect_region(core, seed, math.inf, context)
-    return split(core, aside, seed, context)
+    return split(core, SEPARATOR * aside, seed, context)
 
 
 def as_candidate(
@@ -47,7 +48,7 @@ def as_candidate(
 
 def is_connected(core: Region) -> bool:
     none = np.zeros(size_of(core), np.uint8)
-    return _each_has_an_earlier_neighbor(core) or len(components(core, none).starts) == 2
+    return _each_has_an_earlier_neighbor(core) or len(components(graph_in(core), none).starts) == 2
 
 
 @step

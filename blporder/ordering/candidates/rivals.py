@@ -13,8 +13,9 @@ from typing import NamedTuple
 import numpy as np
 
 from blporder._scheduler import Task
+from blporder.graph.extraction import extract_all
 from blporder.graph.graph import has_uneven_degrees
-from blporder.graph.region import extract_all, whole_region
+from blporder.graph.region import whole_region
 from blporder.ordering.candidates.cheapest import CLOSE, Candidate
 from blporder.ordering.candidates.greedy import Outcome, greedy_candidate, run_greedily
 from blporder.ordering.candidates.sweeps import sweep

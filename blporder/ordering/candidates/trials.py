@@ -9,8 +9,9 @@ import numpy as np
 from blporder._kernel import Bytes
 from blporder._kernel.random import new_rng
 from blporder.graph.breadth_first import nearest_vertices
-from blporder.graph.graph import Graph, has_uneven_degrees
-from blporder.graph.region import Region, extract_all, has_clique_vertices, size_of
+from blporder.graph.extraction import extract_all
+from blporder.graph.graph import has_uneven_degrees
+from blporder.graph.region import Region, graph_in, has_clique_vertices, size_of
 from blporder.ordering.candidates.cheapest import solver_time
 from blporder.ordering.dissection.ordering import order_greedily
 from blporder.ordering.dissection.separation import separator_problem
@@ -75,7 +76,7 @@ def hedge_on_uneven_degrees(core: Region, strategy: Strategy) -> Strategy:
 
     The top cut of a small core also gets a search by stars, as a second opinion.
     """
-    if not has_uneven_degrees(Graph(core.offsets, core.neighbors)):
+    if not has_uneven_degrees(graph_in(core)):
         return strategy
     log.info("coarsening in pairs from %d vertices, as the degrees are uneven", LARGEST_HEDGED)
     paired = strategy.with_searches(lambda each: each._replace(largest_in_pairs=LARGEST_HEDGED))
@@ -93,7 +94,7 @@ def try_leaf_rule(core: Region, strategy: Strategy) -> Strategy:
     if size_of(core) < SMALLEST_FOR_LEAVES:
         return strategy
     sample = _sample(core, LEAF_SAMPLE)
-    graph, sizes = Graph(sample.offsets, sample.neighbors), sample.sizes[: size_of(sample)]
+    graph, sizes = graph_in(sample), sample.sizes[: size_of(sample)]
     if has_clique_vertices(sample.sizes):
         return strategy
     as_usual, by_degree = (
@@ -137,7 +138,7 @@ def long_rows(core: Region) -> Bytes | None:
 
 
 def _sample(core: Region, vertices: int) -> Region:
-    return extract_all(core, [nearest_vertices(Graph(core.offsets, core.neighbors), vertices)])[0]
+    return extract_all(core, [nearest_vertices(graph_in(core), vertices)])[0]
 
 
 def _mean_degree(graph: WeightedGraph) -> float:

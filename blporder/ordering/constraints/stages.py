@@ -183,8 +183,7 @@ def _new_elements(
     width, stacked = links.shape[0], scipy.sparse.vstack([links, near], "csr")
     inner = stacked[:, :width]
     inner.resize(stacked.shape[0], stacked.shape[0])
-    ones, none = np.ones(inner.shape[0], np.int32), np.zeros(inner.shape[0], np.uint8)
-    starts, members = components(whole_region(as_graph(inner), ones), none)
+    starts, members = components(as_graph(inner), np.zeros(inner.shape[0], np.uint8))
     number, component = len(starts) - 1, np.empty_like(members)
     component[members] = np.repeat(np.arange(number), np.diff(starts))
     later = stacked[:, width:].tocoo()

@@ -18,20 +18,19 @@ from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
-import numpy as np
-
 from blporder._kernel import Bytes, Ints
 from blporder._kernel.random import derive_seed
 from blporder._memory import release_freed
 from blporder._scheduler import Job, Sender, Task, run
-from blporder.graph.region import Region, components, extract_all, parts_of, size_of
+from blporder.graph.region import Region, size_of
 from blporder.ordering.dissection.multisection import try_multisection
-from blporder.ordering.dissection.ordering import Ordering, cut_job, flops_of, join, order_greedily
+from blporder.ordering.dissection.ordering import Ordering, flops_of, join, order_greedily
 from blporder.ordering.dissection.separation import resolve_cut_cliques, separator_problem
+from blporder.ordering.dissection.splitting import split_at
 from blporder.ordering.dissection.strategy import Effort, Strategy
 from blporder.ordering.dissection.subtree import order_subtree
 from blporder.separator.best_of import best_found
-from blporder.separator.partition import INFEASIBLE, SEPARATOR
+from blporder.separator.partition import INFEASIBLE
 
 log = logging.getLogger("blporder")
 
@@ -72,7 +71,7 @@ def dissect_region(
 def separate(
     region: Region, effort: Effort, seed: int, parent_size: float, context: Context
 ) -> Task[list[Bytes]]:
-    """A flag for each vertex of the best separator; and of a second, if the searches disagree."""
+    """The labels of the best separator; and of a second, if the searches disagree."""
     send = context.send if size_of(region) <= SENT_SEARCH * context.total else None
     graph, goal = separator_problem(region, effort.balance, parent_size)
     *found, _ = yield [
@@ -88,26 +87,20 @@ def separate(
         found.pop()
     for labels, _ in found:
         resolve_cut_cliques(region, labels)
-    return [(labels == SEPARATOR).view(np.uint8) for labels, _ in found]
+    return [labels for labels, _ in found]
 
 
-def split(region: Region, cut: Bytes, seed: int, context: Context) -> Job[Ordering]:
-    """Order the components that a cut leaves, and then the cut."""
-    domains = components(region, cut)
-    large, leaves = parts_of(domains, context.strategy.small.leaf_size)
-    context.advance(work_in(len(cut)) - sum(work_in(len(part)) for part in large + leaves))
-    order_cut, first, others = yield [
-        partial(cut_job, region, domains, context.strategy.small.rule),
-        *(partial(extract_all, region, parts) for parts in (large[:1], large[1:] + leaves)),
-    ]
-    children = first + others
+def split(region: Region, labels: Bytes, seed: int, context: Context) -> Job[Ordering]:
+    """Order the components that a separator leaves, and then the separator."""
+    parts, children, large, order_cut = yield from split_at(region, labels, context.strategy.small)
+    context.advance(work_in(len(labels)) - sum(work_in(len(part)) for part in parts))
     jobs: list[object] = [
         # The region's own searches took the seeds from 0 up.
-        _subtree(child, derive_seed(seed, -2 - k), float(len(cut)), context)
-        for k, child in enumerate(children[: len(large)])
+        _subtree(child, derive_seed(seed, -2 - k), float(len(labels)), context)
+        for k, child in enumerate(children[:large])
     ]
-    jobs += [partial(_order_leaf, child, context) for child in children[len(large) :]]
-    return _join_when_done(large + leaves, [*jobs, order_cut])
+    jobs += [partial(_order_leaf, child, context) for child in children[large:]]
+    return _join_when_done(parts, [*jobs, order_cut])
 
 
 def work_in(vertices: int) -> float:

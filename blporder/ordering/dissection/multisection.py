@@ -5,7 +5,7 @@ Source: Ashcraft and Liu (1998).
 
 import numpy as np
 
-from blporder.graph.region import Region, components
+from blporder.graph.region import Region, components, graph_in
 from blporder.ordering.dissection.ordering import Ordering, cut_job, flops_of, has_children, join
 from blporder.ordering.greedy.elimination import Rule
 
@@ -29,7 +29,7 @@ def try_multisection(
     )
     cut = np.zeros(len(ordering.order), np.uint8)
     cut[ordering.order[is_in_cut]] = True
-    domains = components(region, cut)
+    domains = components(graph_in(region), cut)
     if len(domains.starts) > MOST_DOMAINS * len(cut):
         return ordering
     multisection = join([subtrees], cut_job(region, domains, rule)())

@@ -6,8 +6,9 @@ import numpy as np
 
 from blporder._kernel import Bytes, Floats, Ints, fill, kernel, trimmed
 from blporder._kernel.random import below, new_rng
+from blporder.graph.extraction import extract
 from blporder.graph.graph import vertex_count
-from blporder.graph.region import Region, extract
+from blporder.graph.region import Region
 from blporder.ordering.dissection.separation import Balance, resolve_cut_cliques, separator_problem
 from blporder.ordering.greedy.elimination import UNLIMITED, Rule, eliminate
 from blporder.separator.multilevel import find_separator

@@ -46,11 +46,11 @@ def merge_twins(given: Reduced) -> Task[Reduced]:
     return given.shrunk(graph, _numbers(leads)[leaders])
 
 
-def renumber_large(given: Reduced) -> Reduced:
+def renumber_large(given: Reduced) -> Task[Reduced]:
     """Number a large graph breadth first, so that later passes stay in the cache."""
     if len(given.sizes) < SMALLEST_RENUMBERED:
         return given
-    graph, _, numbers = renumber(given.graph)
+    graph, numbers = yield from renumber(given.graph)
     return given.shrunk(graph, numbers)
 
 

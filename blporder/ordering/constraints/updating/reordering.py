@@ -9,8 +9,9 @@ import numpy as np
 
 from blporder._kernel import Bytes, Flags, Ints, step
 from blporder._scheduler import Task
+from blporder.graph.extraction import extract_all
 from blporder.graph.graph import Graph, adjacent
-from blporder.graph.region import Components, Region, extract_all, whole_region
+from blporder.graph.region import Components, Region, whole_region
 from blporder.ordering.candidates.cheapest import Candidate, cheapest
 from blporder.ordering.constraints.columns import columns_in_postorder
 from blporder.ordering.constraints.updating.placement import AFRESH, Places
