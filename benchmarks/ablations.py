@@ -66,6 +66,7 @@ ABLATIONS = {part: methodcaller("without", part) for part in PARTS} | {
     "fine level sets": in_searches(fine_sweeps=0),
     "mountain climbing": in_searches(algorithm=NO_PROGRAM),
     "clusters": in_searches(cluster=0),
+    "inherited clusters": in_searches(inherits=False),
     "a second try": in_searches(tries=1),
     "fill in the leaves": in_strategy(
         lambda old: replace(old, small=old.small._replace(rule=MIN_DEGREE))

@@ -22,6 +22,7 @@ from blporder.ordering.policy.searches import STEADY
 from blporder.ordering.reductions.near_twins import union_graph
 from blporder.ordering.tree.binary import binary_tree
 from blporder.separator.coarsening.clustering import cluster_size
+from blporder.separator.coarsening.inheritance import are_near_size, graph_of_clusters
 from blporder.separator.divided import clustered
 from blporder.separator.partition import UNIT_EDGES, WeightedGraph
 from blporder.symbolic.binning import bin_factor
@@ -99,8 +100,10 @@ def _treat_as_large(graph: Graph) -> None:
     union_graph(graph, np.zeros(len(graph.offsets) - 1, np.int32), 1)
     ones = np.ones(len(graph.offsets) - 1)
     region = whole_region(graph, ones.astype(np.int32))
-    is_connected(region)
+    run_here(is_connected(region))
     run_here(extract_in_pieces(region, np.zeros(1, np.int32), np.zeros(len(ones), np.uint8)))
     weighted = WeightedGraph(*graph, UNIT_EDGES, ones, ones)
     cluster_size(weighted, STEADY)
-    run_here(clustered(weighted, STEADY.cluster, seed=0))
+    clusters = run_here(clustered(weighted, STEADY.cluster, seed=0))
+    are_near_size(clusters, STEADY.cluster)
+    graph_of_clusters(weighted, clusters)

@@ -4,6 +4,7 @@ import numpy as np
 
 from blporder._kernel import Bytes, Ints, kernel, step, trimmed
 from blporder._scheduler import Task
+from blporder.graph.clusters import clusters_of_part
 from blporder.graph.graph import Graph, adjacent, degree, look_ahead, vertex_count
 from blporder.graph.pieces import in_pieces
 from blporder.graph.region import Region, graph_in
@@ -70,7 +71,8 @@ def _extract_border(region: Region, vertices: Ints, local: Ints, is_inside: Byte
     carriers = np.empty(n if len(region.carriers) else 0, np.uint8)
     for i in range(len(carriers)):
         carriers[i] = region.carriers[vertices[i]]
-    return Region(own.offsets, own.neighbors[: own.offsets[n]], halo, sizes, carriers)
+    clusters = clusters_of_part(region.clusters, vertices)
+    return Region(own.offsets, own.neighbors[: own.offsets[n]], halo, sizes, carriers, clusters)
 
 
 @step

@@ -16,6 +16,7 @@ from blporder.graph.graph import Graph
 from blporder.graph.region import has_clique_vertices, whole_region
 from blporder.ordering.candidates.cheapest import Candidate, cheapest
 from blporder.ordering.candidates.dissections import as_candidate, dissect_core
+from blporder.ordering.candidates.greedy import Outcome, counted
 from blporder.ordering.candidates.polishing import polished
 from blporder.ordering.candidates.rivals import challenge, run_safeguard, will_need_safeguard
 from blporder.ordering.candidates.sweeps import sweep
@@ -27,6 +28,7 @@ from blporder.ordering.candidates.trials import (
     try_long_rows,
 )
 from blporder.ordering.dissection.driver import Context, work_in
+from blporder.ordering.greedy.elimination import MIN_DEGREE
 from blporder.ordering.policy.payback import choose_effort
 from blporder.ordering.policy.settings import Settings
 from blporder.ordering.reductions.chordal import perfect_order
@@ -35,7 +37,8 @@ from blporder.ordering.reductions.rules import reduce
 from blporder.ordering.refinement.rounds import anneal_tree
 from blporder.ordering.result import Dissection
 from blporder.ordering.tree.blocks import Tree, block_stops, tree_over
-from blporder.ordering.tree.counting import count
+from blporder.ordering.tree.counting import count, in_postorder
+from blporder.symbolic.etree import elimination_tree
 
 log = logging.getLogger("blporder")
 
@@ -45,6 +48,14 @@ class Runtime(NamedTuple):
 
     done: WorkDone
     send: Sender | None
+
+
+class Winner(NamedTuple):
+    """An order of the exact graph, in a postorder of its elimination tree."""
+
+    order: Ints
+    parent: Ints
+    method: str  # As in a Dissection.
 
 
 def order_graph(
@@ -60,7 +71,7 @@ def order_graph(
     best = _without_fill(exact) if settings.among("chordal test") else None
     if best is None:
         exact = yield from reduce(exact, settings.among("renumbering"))
-        best = yield from _best_candidate(exact._replace(steps=()), settings, runtime)
+        best = yield from _at_chosen_effort(exact._replace(steps=()), settings, runtime)
     if not settings.hybrid:
         best = best._replace(method="dissection")
     return _as_result(best, exact.steps, rows, late)
@@ -79,23 +90,34 @@ def _as_tiny(graph: Graph, sizes: Ints, settings: Settings) -> Dissection | None
     return Dissection(perm.astype(np.intp), Tree(block[:1], block[1:2], block[2:]), "greedy")
 
 
-def _without_fill(exact: Reduced) -> Candidate | None:
+def _without_fill(exact: Reduced) -> Winner | None:
     if len(exact.late) or has_clique_vertices(exact.sizes):
         return None
     if not len(order := perfect_order(exact.graph)):
         return None
     log.info("the graph is chordal, so it has an order without fill")
-    return Candidate("no fill", "greedy", count(exact.graph, exact.sizes, order))
+    return _unopposed(exact, order)
 
 
-def _best_candidate(exact: Reduced, settings: Settings, runtime: Runtime) -> Task[Candidate]:
+def _unopposed(exact: Reduced, order: Ints) -> Winner:
+    """A greedy order that nothing is compared with, so that its columns need no counts."""
+    return Winner(*in_postorder(order, elimination_tree(exact.graph, order)), "greedy")
+
+
+def _at_chosen_effort(exact: Reduced, settings: Settings, runtime: Runtime) -> Task[Winner]:
     early = None
     if settings.upgrades:
-        settings, early = yield from choose_effort(exact, settings)
-    if not settings.strategy:
-        assert early is not None
-        assert early[0] is not None  # It had no budget.
-        return early[0]
+        settings, run = yield from choose_effort(exact, settings)
+        if run and not settings.strategy:
+            return _unopposed(exact, run.order)
+        early = counted(exact, MIN_DEGREE, run) if run else None
+    best = yield from _best_candidate(exact, early, settings, runtime)
+    return Winner(best.columns.order, best.columns.parent, best.method)
+
+
+def _best_candidate(
+    exact: Reduced, early: Outcome | None, settings: Settings, runtime: Runtime
+) -> Task[Candidate]:
     jobs: list[object] = [partial(_dissection, exact, settings, runtime)]
     has_rivals = bool(settings.among("rivals")) and len(exact.late) < len(exact.sizes)
     if has_rivals and not early and will_need_safeguard(exact, settings.rivalry):
@@ -152,10 +174,10 @@ def _improved(exact: Reduced, best: Candidate, settings: Settings) -> Task[Candi
     return best
 
 
-def _as_result(best: Candidate, steps: tuple[Step, ...], rows: int, late: Ints) -> Dissection:
+def _as_result(best: Winner, steps: tuple[Step, ...], rows: int, late: Ints) -> Dissection:
     """Turn vertices into rows, and put the late ones in a block above all."""
-    order, parent = best.columns[:2]
-    stops = np.array([len(order)]) if best.method == "greedy" else block_stops(parent)
+    order, parent, method = best
+    stops = np.array([len(order)]) if method == "greedy" else block_stops(parent)
     perm, ends = expand(steps, order, stops.astype(np.int32))
     row_stops = ends.astype(np.intp)
     if len(perm) + len(late) > rows:  # The clique vertices are no rows.
@@ -168,4 +190,4 @@ def _as_result(best: Candidate, steps: tuple[Step, ...], rows: int, late: Ints) 
         above = np.append(np.where(above < 0, len(above), above), -1)
         row_stops = np.append(row_stops, rows)
     tree = Tree(np.append(0, row_stops)[:-1], row_stops, above)
-    return Dissection(np.concatenate([perm, late], dtype=np.intp), tree, best.method)
+    return Dissection(np.concatenate([perm, late], dtype=np.intp), tree, method)

@@ -8,11 +8,13 @@ from itertools import accumulate
 
 import numpy as np
 
-from blporder._kernel import Bytes, Ints
+from blporder._kernel import Bytes
 from blporder._kernel.random import derive_seed, new_rng
 from blporder._scheduler import Task
+from blporder.graph.clusters import NO_CLUSTERS, Clusters
 from blporder.separator.coarsening.clustering import cluster, cluster_size
 from blporder.separator.coarsening.contraction import contract
+from blporder.separator.coarsening.inheritance import are_near_size, clusters_for, graph_of_clusters
 from blporder.separator.multilevel import FROM_SCRATCH, Found, find_separator, lowest_score
 from blporder.separator.partition import Goal, WeightedGraph
 from blporder.separator.settings import Search
@@ -28,30 +30,50 @@ def is_worth_dividing(graph: WeightedGraph, search: Search) -> bool:
     return len(graph.costs) >= SMALLEST_DIVIDED and cluster_size(graph, search) > 0
 
 
-def divided_search(graph: WeightedGraph, goal: Goal, search: Search, seed: int) -> Task[Found]:
+def divided_search(
+    graph: WeightedGraph, goal: Goal, search: Search, seed: int, clusters: Clusters
+) -> Task[Found]:
     """Refine the level sets and the clusters' best separator apart, and polish the winner."""
     rough = search._replace(anneal_sweeps=0, band_first=False, band_rounds=0)
-    starts: list[object] = [_through_clusters(graph, goal, rough, seed)]
+    starts: list[object] = [_through_clusters(graph, goal, rough, seed, clusters)]
     if search.fine_sweeps:
         no_cycles = rough._replace(tries=0)
-        starts.append(partial(find_separator, graph, goal, no_cycles, seed, FROM_SCRATCH))
+        starts.append(
+            partial(find_separator, graph, goal, no_cycles, seed, FROM_SCRATCH, NO_CLUSTERS)
+        )
     labels, _ = lowest_score((yield starts))
-    return find_separator(graph, goal, search, seed, labels)
+    return find_separator(graph, goal, search, seed, labels, NO_CLUSTERS)
 
 
-def _through_clusters(graph: WeightedGraph, goal: Goal, search: Search, seed: int) -> Task[Found]:
-    coarse, coarse_of = yield from clustered(graph, cluster_size(graph, search), seed)
+def _through_clusters(
+    graph: WeightedGraph, goal: Goal, search: Search, seed: int, clusters: Clusters
+) -> Task[Found]:
+    if not len(clusters.cluster_of):
+        clusters = yield from clustered(graph, cluster_size(graph, search), seed)
+    coarse = graph_of_clusters(graph, clusters)
     one_try = search._replace(tries=1, fine_sweeps=0, hub_starts=0)
     tries = yield [
-        partial(find_separator, coarse, goal, one_try, derive_seed(seed, k), FROM_SCRATCH)
+        partial(
+            find_separator, coarse, goal, one_try, derive_seed(seed, k), FROM_SCRATCH, NO_CLUSTERS
+        )
         for k in range(search.tries)
     ]
-    projected: Bytes = lowest_score(tries)[0].take(coarse_of)
-    return find_separator(graph, goal, search, seed, projected)
+    projected: Bytes = lowest_score(tries)[0].take(clusters.cluster_of)
+    return find_separator(graph, goal, search, seed, projected, NO_CLUSTERS)
 
 
-def clustered(graph: WeightedGraph, size: int, seed: int) -> Task[tuple[WeightedGraph, Ints]]:
-    """The graph of clusters of about this size, and each vertex's cluster."""
+def clusters_in_pieces(
+    graph: WeightedGraph, inherited: Clusters, search: Search, seed: int
+) -> Task[Clusters]:
+    """As `clusters_for`, but new clusters of a large graph are grown side by side."""
+    needs_new = search.inherits and not are_near_size(inherited, search.cluster)
+    if needs_new and is_worth_dividing(graph, search):
+        return (yield from clustered(graph, cluster_size(graph, search), seed))
+    return clusters_for(graph, inherited, search, new_rng(derive_seed(seed, -1)))
+
+
+def clustered(graph: WeightedGraph, size: int, seed: int) -> Task[Clusters]:
+    """New clusters of about this size."""
     n = len(graph.costs)
     length = -(-n // max(n // PIECE, 2))
     pieces = {first: _piece(graph, first, first + length) for first in range(0, n, length)}
@@ -67,7 +89,9 @@ def clustered(graph: WeightedGraph, size: int, seed: int) -> Task[tuple[Weighted
         partial(contract, piece, own._replace(group_of=coarse_of), base, count)
         for piece, own, base in zip(pieces.values(), groups, bases, strict=True)
     ]
-    return _joined(contracted), coarse_of
+    offsets, neighbors, edge_weights, *_ = zip(*contracted, strict=True)
+    joined = np.cumsum(np.concatenate([[0], *map(np.diff, offsets)]), dtype=np.int64)
+    return Clusters(joined, np.concatenate(neighbors), np.concatenate(edge_weights), coarse_of)
 
 
 def _piece(graph: WeightedGraph, start: int, stop: int) -> WeightedGraph:
@@ -77,9 +101,3 @@ def _piece(graph: WeightedGraph, start: int, stop: int) -> WeightedGraph:
         costs=graph.costs[start:stop],
         weights=graph.weights[start:stop],
     )
-
-
-def _joined(pieces: list[WeightedGraph]) -> WeightedGraph:
-    offsets, *others = zip(*pieces, strict=True)
-    degrees = np.concatenate([[0], *map(np.diff, offsets)])
-    return WeightedGraph(np.cumsum(degrees, dtype=np.int64), *map(np.concatenate, others))

@@ -8,6 +8,7 @@ from typing import TypeAlias
 import numpy as np
 
 from blporder._kernel import Bytes, copy_into, fill, kernel
+from blporder.graph.clusters import Clusters, no_clusters
 from blporder.graph.graph import vertex_count
 from blporder.separator.coarsening.levels import Level, coarsen
 from blporder.separator.partition import (
@@ -40,9 +41,12 @@ def lowest_score(separators: list[Found]) -> Found:
 
 @kernel
 def find_separator(
-    graph: WeightedGraph, goal: Goal, search: Search, seed: int, start: Bytes
+    graph: WeightedGraph, goal: Goal, search: Search, seed: int, start: Bytes, clusters: Clusters
 ) -> Found:
-    """The best separator found, from the start unless that is empty."""
+    """The best separator found, from the start unless that is empty.
+
+    Its first step of coarsening is by the clusters, if there are any.
+    """
     n = vertex_count(graph)
     work, best, other = new_workspace(n, seed), new_partition(n), new_partition(n)
     if len(start):
@@ -50,7 +54,7 @@ def find_separator(
         refine_level(graph, best, goal, search, work)
     else:
         if search.tries:
-            _run_cycles(graph, best, other, goal, search, work)
+            _run_cycles(graph, clusters, best, other, goal, search, work)
         try_level_sets(graph, best, other, goal, search.fine_sweeps, search, work)
         try_hubs(graph, best, other, goal, search, work)
     refine_finest(graph, best, goal, search, work)
@@ -64,6 +68,7 @@ def find_separator(
 @kernel
 def _run_cycles(
     graph: WeightedGraph,
+    clusters: Clusters,
     best: Partition,
     other: Partition,
     goal: Goal,
@@ -75,11 +80,11 @@ def _run_cycles(
     no_labels = np.empty(n, np.uint8)
     fill(no_labels, 0)
     fork_size = max(int(SHARED_DOWN_TO * n), 2 * search.coarsest)
-    shared = coarsen(graph, no_labels, fork_size, search, work.rng)
+    shared = coarsen(graph, clusters, no_labels, fork_size, search, work.rng)
     fork = shared[len(shared) - 1]
     spare = new_partition(vertex_count(fork.graph))
     for _ in range(search.tries):
-        levels = coarsen(fork.graph, fork.labels, search.coarsest, search, work.rng)
+        levels = coarsen(fork.graph, no_clusters(), fork.labels, search.coarsest, search, work.rng)
         solve_coarsest(levels[len(levels) - 1].graph, other, spare, goal, search, work)
         _uncoarsen(levels, other, goal, search, work)
         keep_better(fork.graph, goal, best, other)
@@ -96,7 +101,7 @@ def _run_v_cycle(
     work: Workspace,
 ) -> None:
     """Coarsen anew without merging across a separator, and refine it on every level again."""
-    levels = coarsen(graph, labels, search.coarsest, search, work.rng)
+    levels = coarsen(graph, no_clusters(), labels, search.coarsest, search, work.rng)
     coarsest = levels[len(levels) - 1]
     adopt_labels(coarsest.graph, partition, coarsest.labels)
     refine_level(coarsest.graph, partition, goal, search, work)

@@ -21,6 +21,7 @@ class Search(NamedTuple):
     largest_in_pairs: int = 200
     cluster: int = 0  # The size of the clusters that a large mesh forms in the first step.
     fewest_clusters: int = 200  # A small graph gets smaller ones, so that about so many are left.
+    inherits: bool = False  # In a dissection, it reuses the clusters of its region's parent.
     coarsest: int = 75
 
     # The bilinear program

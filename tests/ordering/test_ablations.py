@@ -12,7 +12,7 @@ from blporder.ordering.policy.options import settings_for
 
 MATRICES = {
     "2D grid": lambda: gallery.laplacian(150, 150),
-    "plate": lambda: gallery.laplacian(400, 300),
+    "plate": lambda: gallery.laplacian(600, 600),
     "block": lambda: gallery.laplacian(110, 25, 25),
     "bar": lambda: gallery.laplacian(400, 5, 5),
     "cube and bar": lambda: sp.block_diag(
@@ -46,6 +46,7 @@ SAVE_TIME = {
     "postponing": "dense rows",
     "the light search": "mesh",
     "clusters": "mesh",
+    "inherited clusters": "mesh",
 }
 
 
@@ -55,8 +56,8 @@ def matrix(name):
 
 
 @functools.cache
-def mean_count(name, without=None, count="flops", preset="default"):
-    perms = [order(matrix(name), preset, seed, without) for seed in range(4)]
+def mean_count(name, without=None, count="flops", preset="default", seeds=4):
+    perms = [order(matrix(name), preset, seed, without) for seed in range(seeds)]
     return geometric_mean(getattr(fill_stats(matrix(name), perm), count) for perm in perms)
 
 
@@ -74,13 +75,13 @@ def test_annealing_saves_flops():
 
 
 def test_even_cuts_shorten_the_critical_path():
-    uneven = mean_count("plate", "even large cuts", "critical_flops")
-    assert uneven > 1.02 * mean_count("plate", None, "critical_flops")
+    uneven = mean_count("plate", "even large cuts", "critical_flops", seeds=1)
+    assert uneven > 1.08 * mean_count("plate", None, "critical_flops", seeds=1)
 
 
 @pytest.mark.parametrize(("part", "name"), SAVE_TIME.items())
 def test_what_saves_time_costs_few_flops(part, name):
-    assert mean_count(name) < 1.03 * mean_count(name, part)
+    assert mean_count(name, seeds=8) < 1.03 * mean_count(name, part, seeds=8)
 
 
 @pytest.mark.parametrize("part", ABLATIONS)

@@ -40,8 +40,12 @@ def test_the_tree_is_the_products_and_its_flops_are_counted_exactly(no_room, opt
         dissection = dissect(J, mode="ata", **options)
     assert len(product.ordering_graph(J, "ata")[0].offsets) > 3601
     assert_valid_tree(J.T @ J, dissection)
-    counted = map(float, re.findall(r": ([\d.e+]+) flops", caplog.text))
-    assert pytest.approx(fill_stats(J.T @ J, dissection.perm).flops, rel=1e-3) in list(counted)
+    flops = fill_stats(J.T @ J, dissection.perm).flops
+    if "factorizations" in options:  # Minimum degree alone has no counts, but its own close bound.
+        assert flops <= float(re.search(r"about (\S+) flops", caplog.text)[1]) < 1.1 * flops
+    else:
+        counted = map(float, re.findall(r": ([\d.e+]+) flops", caplog.text))
+        assert pytest.approx(flops, rel=1e-3) in list(counted)
 
 
 @pytest.mark.parametrize("seed", range(30))

@@ -11,8 +11,10 @@ from scipy.sparse.csgraph import connected_components
 from blporder import gallery
 from blporder._kernel.random import new_rng
 from blporder._scheduler import run
+from blporder.graph.clusters import NO_CLUSTERS
 from blporder.separator import divided
 from blporder.separator.coarsening.clustering import FRAGMENT, cluster, cluster_size
+from blporder.separator.coarsening.inheritance import graph_of_clusters
 from blporder.separator.coarsening.levels import WEIGHT_SPREAD, coarsen
 from blporder.separator.coarsening.matching import match
 from blporder.separator.settings import Search
@@ -62,7 +64,7 @@ def test_levels_add_up_and_never_mix_labels(A, search):
     rng, n = np.random.default_rng(0), A.shape[0]
     graph = weighted(A, rng.integers(0, 4, n), rng.integers(1, 4, n))
     labels = (np.arange(n) * 3 // n).astype(np.uint8)
-    levels = coarsen_in_python(graph, labels, 75, search, new_rng(1))
+    levels = coarsen_in_python(graph, NO_CLUSTERS, labels, 75, search, new_rng(1))
     assert len(levels[-1].labels) < 100
     assert levels[-1].graph.weights.max() <= WEIGHT_SPREAD * graph.weights.sum() / 75
     for fine, coarse in pairwise(levels):
@@ -108,9 +110,9 @@ def test_pieces_that_are_clustered_apart_add_up_to_the_quotient(A, piece, monkey
     monkeypatch.setattr(divided, "PIECE", piece)
     rng, n = np.random.default_rng(0), A.shape[0]
     graph = weighted(A, rng.integers(0, 4, n), rng.integers(1, 4, n))
-    coarse, coarse_of = run(divided.clustered(graph, 16, seed=5), workers=3)
-    assert_is_quotient(coarse, graph, coarse_of)
-    assert_groups_are_connected(A, coarse_of)
+    clusters = run(divided.clustered(graph, 16, seed=5), workers=3)
+    assert_is_quotient(graph_of_clusters(graph, clusters), graph, clusters.cluster_of)
+    assert_groups_are_connected(A, clusters.cluster_of)
 
 
 def test_only_a_large_mesh_is_clustered_and_only_at_its_first_step():
@@ -121,7 +123,7 @@ def test_only_a_large_mesh_is_clustered_and_only_at_its_first_step():
     assert cluster_size(weighted(gallery.scale_free(10_000)), search) == 0
     assert cluster_size(grid, search._replace(v_cycles=1)) == 0
     levels = coarsen_in_python(
-        grid, np.zeros(10_000, np.uint8), 75, search._replace(cluster=6), new_rng(1)
+        grid, NO_CLUSTERS, np.zeros(10_000, np.uint8), 75, search._replace(cluster=6), new_rng(1)
     )
     first, second = (np.bincount(level.coarse_of) for level in levels[1:3])
     assert np.median(first) == 6

@@ -8,7 +8,8 @@ import numpy as np
 from blporder._kernel import Bytes, Ints, step
 from blporder._memory import release_freed
 from blporder._scheduler import Job, Task
-from blporder.graph.graph import vertex_count
+from blporder.graph.graph import Graph
+from blporder.graph.pieces import in_pieces
 from blporder.graph.region import Region, components, graph_in, size_of
 from blporder.ordering.candidates.cheapest import Candidate
 from blporder.ordering.dissection.driver import Context, dissect_region, split
@@ -27,7 +28,7 @@ def dissect_core(core: Region, aside: Bytes | None, seed: int, context: Context)
     if aside is None:
         aside = np.zeros(context.total, np.uint8)
         # A split would copy the core in breadth-first order, which a large one is in already.
-        if context.total >= SMALLEST_RENUMBERED and is_connected(core):
+        if context.total >= SMALLEST_RENUMBERED and (yield from is_connected(core)):
             return dissect_region(core, seed, math.inf, context)
     return split(core, SEPARATOR * aside, seed, context)
 
@@ -46,18 +47,23 @@ def as_candidate(
     return Candidate("dissection", method, columns)
 
 
-def is_connected(core: Region) -> bool:
-    none = np.zeros(size_of(core), np.uint8)
-    return _each_has_an_earlier_neighbor(core) or len(components(graph_in(core), none).starts) == 2
+def is_connected(core: Region) -> Task[bool]:
+    """A graph is connected if every vertex but the first has a neighbour with a lower number.
+
+    That holds after a breadth-first numbering, and is quicker to check than a search.
+    """
+    graph = graph_in(core)
+    if all((yield from in_pieces(graph.offsets, _all_have_lower_neighbors, graph))):
+        return True
+    return len(components(graph, np.zeros(size_of(core), np.uint8)).starts) == 2
 
 
 @step
-def _each_has_an_earlier_neighbor(core: Region) -> bool:
-    """True if the graph is connected and numbered breadth first. It proves it connected."""
-    for v in range(1, vertex_count(core)):
-        k = core.offsets[v]
-        while k < core.offsets[v + 1] and core.neighbors[k] > v:
+def _all_have_lower_neighbors(graph: Graph, start: int, stop: int) -> bool:
+    for v in range(max(start, 1), stop):
+        k = graph.offsets[v]
+        while k < graph.offsets[v + 1] and graph.neighbors[k] > v:
             k += 1
-        if k == core.offsets[v + 1]:
+        if k == graph.offsets[v + 1]:
             return False
     return True

@@ -39,21 +39,32 @@ def run_greedily(
     return Run(order, found, done / size)
 
 
-def greedy_candidate(
+def order_whole_graph(
     exact: Reduced, rule: Rule, work: float = math.inf, flops: float = math.inf
-) -> Outcome:
-    """Order the whole graph, within so many passes of work and so many flops."""
+) -> Run:
+    """Order it as AMD would, within these limits. Its flops are a bound, and omit dense rows."""
     is_dense, last = dense_rows(exact)
     free = np.flatnonzero(~is_dense & (exact.pinned() == 0)).astype(np.int32)
     as_amd = rule._replace(pivot_last=True, longest_list=longest_sparse_row(exact.graph))
     region, widths = whole_region(exact.graph, exact.sizes), np.array([len(free)], np.int32)
     run = run_greedily(region, free, widths, as_amd, work, flops)
+    return run._replace(order=np.concatenate([run.order, last]))
+
+
+def greedy_candidate(
+    exact: Reduced, rule: Rule, work: float = math.inf, flops: float = math.inf
+) -> Outcome:
+    """Order the whole graph, within so many passes of work and so many flops, and count that."""
+    run = order_whole_graph(exact, rule, work, flops)
     if run.flops[0] == math.inf or run.flops[0] > flops:
         cause = "its budget is spent" if run.work > work else "it cannot win"
         log.info("%s: stopped after %.1f passes of work, as %s", rule, run.work, cause)
         return None, run.work
-    order = np.concatenate([run.order, last])
-    found = Candidate(str(rule), "greedy", count(exact.graph, exact.sizes, order))
+    return counted(exact, rule, run)
+
+
+def counted(exact: Reduced, rule: Rule, run: Run) -> Outcome:
+    found = Candidate(str(rule), "greedy", count(exact.graph, exact.sizes, run.order))
     log.info("%s: %.4g flops, after %.1f passes of work", rule, found.flops, run.work)
     return found, run.work
 

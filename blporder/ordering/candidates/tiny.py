@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from blporder._kernel import Ints, fill, kernel
+from blporder.graph.clusters import no_clusters
 from blporder.graph.graph import Graph, vertex_count
 from blporder.graph.region import Region
 from blporder.ordering.greedy.elimination import MIN_DEGREE, UNLIMITED, eliminate
@@ -39,7 +40,9 @@ def order_tiny(graph: Graph, sizes: Ints, tiny: Tiny, seed: int) -> Ints:
     fill(widths, n)
     for v in range(n):
         order[v] = v
-    region = Region(graph.offsets, graph.neighbors, no_halo, sizes, np.empty(0, np.uint8))
+    region = Region(
+        graph.offsets, graph.neighbors, no_halo, sizes, np.empty(0, np.uint8), no_clusters()
+    )
     eliminate(region, order, widths, AS_AMD, UNLIMITED)
     columns = count(graph, sizes, order)
     if columns.total > tiny.most_flops:

@@ -117,7 +117,9 @@ def try_long_rows(core: Region, strategy: Strategy, seed: int) -> Bytes | None:
     if has_clique_vertices(core.sizes) or (rows := long_rows(core)) is None:
         return None
     graph, goal = separator_problem(core, strategy.small.balance, 0.0)
-    labels, _ = find_separator(graph, goal, strategy.small.search, seed, FROM_SCRATCH)
+    labels, _ = find_separator(
+        graph, goal, strategy.small.search, seed, FROM_SCRATCH, core.clusters
+    )
     sizes, is_cut = core.sizes[: size_of(core)], labels == SEPARATOR
     cut, spared = int(sizes[is_cut].sum()), int(sizes[(rows > 0) & ~is_cut].sum())
     is_worth_it = spared <= WORTH_A_CLEAR_VIEW * cut

@@ -22,6 +22,7 @@ from blporder._kernel import Bytes, Ints
 from blporder._kernel.random import derive_seed
 from blporder._memory import release_freed
 from blporder._scheduler import Job, Sender, Task, run
+from blporder.graph.clusters import NO_CLUSTERS
 from blporder.graph.region import Region, size_of
 from blporder.ordering.dissection.multisection import try_multisection
 from blporder.ordering.dissection.ordering import Ordering, flops_of, join, order_greedily
@@ -30,6 +31,7 @@ from blporder.ordering.dissection.splitting import split_at
 from blporder.ordering.dissection.strategy import Effort, Strategy
 from blporder.ordering.dissection.subtree import order_subtree
 from blporder.separator.best_of import best_found
+from blporder.separator.divided import clusters_in_pieces
 from blporder.separator.partition import INFEASIBLE
 
 log = logging.getLogger("blporder")
@@ -58,7 +60,7 @@ def dissect_region(
     effort = strategy.effort(size_of(region), context.total)
     if effort is None:  # The same recursion, compiled: Python would cost more than its searches.
         return _done(Ordering(*order_subtree(region, strategy.small, seed, parent_size)), context)
-    cuts = yield from separate(region, effort, seed, parent_size, context)
+    region, cuts = yield from separate(region, effort, seed, parent_size, context)
     if not cuts:  # The region is too dense to have a separator.
         return _order_leaf(region, context)
     unwatched = context._replace(advance=ignore_work)
@@ -70,13 +72,19 @@ def dissect_region(
 
 def separate(
     region: Region, effort: Effort, seed: int, parent_size: float, context: Context
-) -> Task[list[Bytes]]:
-    """The labels of the best separator; and of a second, if the searches disagree."""
+) -> Task[tuple[Region, list[Bytes]]]:
+    """The labels of the best separator; and of a second, if the searches disagree.
+
+    They come after the region, with the clusters that its parts will inherit.
+    """
     send = context.send if size_of(region) <= SENT_SEARCH * context.total else None
     graph, goal = separator_problem(region, effort.balance, parent_size)
+    clusters = NO_CLUSTERS  # Several searches differ more if each grows its own.
+    if len(effort.searches) == 1:
+        clusters = yield from clusters_in_pieces(graph, region.clusters, effort.searches[0], seed)
     *found, _ = yield [
         *(
-            best_found(graph, goal, each, seed, send=send)
+            best_found(graph, goal, each, seed, clusters=clusters, send=send)
             for each in (effort.searches, effort.second_opinion)
             if each
         ),
@@ -87,7 +95,7 @@ def separate(
         found.pop()
     for labels, _ in found:
         resolve_cut_cliques(region, labels)
-    return [labels for labels, _ in found]
+    return region._replace(clusters=clusters), [labels for labels, _ in found]
 
 
 def split(region: Region, labels: Bytes, seed: int, context: Context) -> Job[Ordering]:

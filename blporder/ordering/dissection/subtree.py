@@ -8,9 +8,10 @@ from blporder._kernel import Bytes, Floats, Ints, fill, kernel, trimmed
 from blporder._kernel.random import below, new_rng
 from blporder.graph.extraction import extract
 from blporder.graph.graph import vertex_count
-from blporder.graph.region import Region
+from blporder.graph.region import Region, with_clusters
 from blporder.ordering.dissection.separation import Balance, resolve_cut_cliques, separator_problem
 from blporder.ordering.greedy.elimination import UNLIMITED, Rule, eliminate
+from blporder.separator.coarsening.inheritance import clusters_for
 from blporder.separator.multilevel import find_separator
 from blporder.separator.partition import INFEASIBLE, SEPARATOR
 from blporder.separator.settings import Search
@@ -56,7 +57,11 @@ def order_subtree(
             graph, goal = separator_problem(region, recipe.balance, parent_size)
             no_start = np.empty(0, np.uint8)
             search = recipe.light_search if len(vertices) < recipe.light_below else recipe.search
-            labels, score = find_separator(graph, goal, search, below(rng, 1 << 31), no_start)
+            clusters = clusters_for(graph, region.clusters, search, rng)
+            region = with_clusters(region, clusters)
+            labels, score = find_separator(
+                graph, goal, search, below(rng, 1 << 31), no_start, clusters
+            )
             if score < INFEASIBLE:
                 resolve_cut_cliques(region, labels)
                 for shore in range(2):

@@ -7,7 +7,8 @@ import numpy as np
 
 from blporder._kernel import Ints, fill, kernel, step
 from blporder._kernel.primitives import row
-from blporder.graph.graph import Graph, adjacent, degree, vertex_count
+from blporder.graph.clusters import no_clusters
+from blporder.graph.graph import Graph, adjacent, degree, look_ahead, vertex_count
 from blporder.graph.region import Components, Region
 
 
@@ -42,7 +43,7 @@ def condense(region: Region, domains: Components) -> tuple[Region, Ints]:
     _link_halo(region, domains, rest, seen, halo)
     halo = Graph(halo.offsets, halo.neighbors[: halo.offsets[m]])
     neighbors = inner.neighbors[: inner.offsets[m]]
-    return Region(inner.offsets, neighbors, halo, sizes, np.empty(0, np.uint8)), rest
+    return Region(inner.offsets, neighbors, halo, sizes, np.empty(0, np.uint8), no_clusters()), rest
 
 
 @step
@@ -53,6 +54,7 @@ def _link_cut(region: Region, rest: Ints, local: Ints, seen: Ints, inner: Graph)
     fill(offsets, 0)
     fill(seen, -1)
     for v in range(k, m):
+        look_ahead(region, rest, v - k, len(rest))
         for u in adjacent(region, rest[v - k]):
             if local[u] < k and seen[local[u]] != v:
                 seen[local[u]] = v
@@ -62,6 +64,7 @@ def _link_cut(region: Region, rest: Ints, local: Ints, seen: Ints, inner: Graph)
         offsets[domain + 1], end = end, end + offsets[domain + 1]
     fill(seen, -1)
     for v in range(k, m):
+        look_ahead(region, rest, v - k, len(rest))
         for old in adjacent(region, rest[v - k]):
             u = local[old]
             if seen[u] != v:

@@ -12,7 +12,7 @@ from blporder._kernel import Ints, fill, kernel
 from blporder._scheduler import Task
 from blporder.graph.breadth_first import new_bfs, visit
 from blporder.graph.graph import Graph, has_uneven_degrees, vertex_count
-from blporder.ordering.candidates.greedy import ENTRIES_PER_VERTEX, Outcome, greedy_candidate
+from blporder.ordering.candidates.greedy import ENTRIES_PER_VERTEX, Run, order_whole_graph
 from blporder.ordering.greedy.elimination import MIN_DEGREE
 from blporder.ordering.policy.settings import Settings
 from blporder.ordering.reductions.reduced import Reduced
@@ -27,14 +27,14 @@ SMALLEST_GUESSED, LONGEST_BULKY = 5000, 5
 ENTRY_WORK = 100
 
 
-def choose_effort(exact: Reduced, settings: Settings) -> Task[tuple[Settings, Outcome | None]]:
-    """The settings that pay back, and minimum degree's outcome if it was run to choose them."""
+def choose_effort(exact: Reduced, settings: Settings) -> Task[tuple[Settings, Run | None]]:
+    """The settings that pay back, and minimum degree's run if it was needed to choose them."""
     early, flops = None, _guess_flops(exact)
     if not flops or upgraded(*exact[:2], settings, flops) is settings:
-        [early] = yield [partial(greedy_candidate, exact, MIN_DEGREE)]
+        [early] = yield [partial(order_whole_graph, exact, MIN_DEGREE)]
         # A dissection may lose to minimum degree here, so keep only settings that compare the two.
         ladder = [s for s in settings.upgrades if s[1].among("rivals") or not s[1].hybrid]
-        settings, flops = replace(settings, upgrades=tuple(ladder)), early[0].flops
+        settings, flops = replace(settings, upgrades=tuple(ladder)), early.flops[0]
     chosen = upgraded(*exact[:2], settings, flops)
     log.info("%s pays back, at about %.3g flops", chosen.name, flops)
     return chosen, early

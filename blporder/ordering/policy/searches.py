@@ -27,11 +27,12 @@ STEADY = Search(
 )
 CAREFUL = STEADY._replace(fine_sweeps=1, band=5, band_share=0.4, band_rounds=3)
 # The band's share makes it narrow in 3D, where a layer is costly, and leaves it wide in 2D.
-LARGE = STEADY._replace(tries=2, passes=4, band=8, band_share=0.12, band_rounds=3)
+LARGE = STEADY._replace(inherits=True, tries=2, passes=4, band=8, band_share=0.12, band_rounds=3)
 # It solves one band around the clusters' separator, which leaves little for FM moves to do.
 LIGHT = STEADY._replace(
     cluster=16,
     fewest_clusters=20,
+    inherits=True,
     coarsest=20,
     coarse_sweeps=1,
     patience_per_member=2.0,

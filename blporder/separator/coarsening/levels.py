@@ -7,12 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from blporder._kernel import Bytes, Ints, kernel
+from blporder._kernel import Bytes, Ints, fill, kernel
 from blporder._kernel.random import Rng
+from blporder.graph.clusters import Clusters
 from blporder.graph.graph import vertex_count
 from blporder.separator.coarsening.clustering import cluster, cluster_size
 from blporder.separator.coarsening.contraction import contract
 from blporder.separator.coarsening.groups import Groups, groups_of_rings
+from blporder.separator.coarsening.inheritance import graph_of_clusters
 from blporder.separator.coarsening.matching import match
 from blporder.separator.partition import WeightedGraph, total_weight
 from blporder.separator.settings import Search
@@ -32,12 +34,18 @@ class Level(NamedTuple):
 
 @kernel
 def coarsen(
-    graph: WeightedGraph, labels: Bytes, size: int, search: Search, rng: Rng
+    graph: WeightedGraph, clusters: Clusters, labels: Bytes, size: int, search: Search, rng: Rng
 ) -> list[Level]:
-    """The graph and ever coarser ones, until under `size` vertices. Labels are never mixed."""
+    """The graph and ever coarser ones, until under `size` vertices. Labels are never mixed.
+
+    Clusters, where there are any, are the first step. They go with labels that are all 0.
+    """
     heaviest = WEIGHT_SPREAD * total_weight(graph) / search.coarsest
     level = Level(graph, np.empty(0, np.int32), labels)
     levels = [level]
+    if len(clusters.cluster_of):
+        level = _level_of_clusters(graph, clusters)
+        levels.append(level)
     while vertex_count(level.graph) >= size and len(level.graph.neighbors) >= 2 * FEWEST_EDGES:
         finer_count, members = vertex_count(level.graph), cluster_size(level.graph, search)
         if members:
@@ -49,6 +57,13 @@ def coarsen(
             break
         levels.append(level)
     return levels
+
+
+@kernel
+def _level_of_clusters(fine: WeightedGraph, clusters: Clusters) -> Level:
+    no_labels = np.empty(vertex_count(clusters), np.uint8)
+    fill(no_labels, 0)
+    return Level(graph_of_clusters(fine, clusters), clusters.cluster_of, no_labels)
 
 
 @kernel
