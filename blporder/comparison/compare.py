@@ -23,7 +23,7 @@ from blporder.comparison.peers import PEERS, PeerFailedError, missing_notes
 from blporder.comparison.problem import Problem
 from blporder.comparison.row import Row
 from blporder.comparison.table import Comparison
-from blporder.comparison.verdict import is_ours, is_peer
+from blporder.comparison.verdict import is_peer, our_entry
 from blporder.graph.checks import check_seed, check_workers
 from blporder.ordering.policy.presets import PRESETS
 from blporder.solve.libraries import HOW_TO_INSTALL, has_cholmod
@@ -153,7 +153,7 @@ def _row(method: str, problem: Problem, given: Any, options: dict[str, Any]) -> 
 
 def _spread(rows: list[Row], problem: Problem, options: dict[str, Any]) -> float | None:
     """How far our flops move with the seed. It is measured only where a peer is close."""
-    ours = min(filter(is_ours, rows), key=lambda row: row.flops, default=None)
+    ours = our_entry(rows)
     peers = [row.flops for row in rows if is_peer(row)]
     if not (ours and peers and 0 < abs(min(peers) - ours.flops) < CLOSE * ours.flops):
         return None

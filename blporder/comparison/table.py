@@ -85,7 +85,9 @@ class Comparison(Mapping[str, Row]):
 
     def __repr__(self) -> str:
         lines = [self._title(), table_text(self._cells()), *map(printable, self.notes)]
-        return "\n".join([*lines, *[""] * bool(self.verdict), *map(printable, self.verdict)])
+        if sentences := self.verdict:
+            lines += ["", *map(printable, sentences)]
+        return "\n".join(lines)
 
     def _repr_html_(self) -> str:
         paragraphs = "".join(tag("p", escaped(line)) for line in (*self.notes, *self.verdict))

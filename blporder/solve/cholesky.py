@@ -62,7 +62,7 @@ class Cholesky:
         row = int(self.order[found.row])
         if found.in_double:
             cause = f"it is singular to working precision, as row {row} depends on other rows"
-            raise FactorizationError(f"{NOT_DEFINITE}: {cause}", row)
+            raise FactorizationError(f"{NOT_DEFINITE}: {cause}", row, may_be_singular=True)
         return row
 
     def solve(self, b: NDArray[Any], adjoint: bool = False) -> NDArray[Any]:
@@ -100,13 +100,13 @@ class Cholesky:
         else:
             row = self.order[diagonal <= 0].min()
             cause = f"the diagonal of row {row} is {diagonal[self.order == row][0]}. {USE_LU}"
-        raise FactorizationError(f"{NOT_DEFINITE}: {cause}", row)
+        raise FactorizationError(f"{NOT_DEFINITE}: {cause}", row, may_be_singular=len(empty) > 0)
 
     def _pivot_error(self, position: int | None) -> FactorizationError:
         row = None if position is None else self.order[position]
         pivot = "a pivot" if row is None else f"the pivot of row {row}"
         cause = f"{pivot} is not positive, so it is indefinite, or singular to working precision"
-        return FactorizationError(f"{NOT_DEFINITE}: {cause}. {USE_LU}", row)
+        return FactorizationError(f"{NOT_DEFINITE}: {cause}. {USE_LU}", row, may_be_singular=True)
 
     def _singularity(
         self, lower: sp.csc_array, diagonal: Floats, precision: float

@@ -166,8 +166,8 @@ class Factorization:
             try:
                 row = self._solver.factorize(checked, values.precision) if self.shape[0] else None
             except FactorizationError as error:
-                if "singular" in str(error) and (hint := components_hint(values.matrix, error.row)):
-                    raise FactorizationError(f"{error}. {hint}", error.row) from None
+                if error.may_be_singular and (hint := components_hint(values.matrix, error.row)):
+                    raise FactorizationError(f"{error}. {hint}", error.row, True) from None
                 raise
             self._has_factor = True
         if row is not None:

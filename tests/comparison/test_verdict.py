@@ -74,6 +74,18 @@ def test_the_spread_is_measured_where_a_peer_is_close(monkeypatch):
     assert compare(A, ["metis", "blporder"])._spread == max(flops) / min(flops) - 1
 
 
+@pytest.mark.cholmod
+def test_the_spread_is_that_of_the_preset_in_the_verdict(monkeypatch):
+    A = gallery.fem_mesh(3000).matrix
+    monkeypatch.setattr("blporder.comparison.compare.CLOSE", 1.0)
+    monkeypatch.setattr("blporder.comparison.verdict.TYPICAL_FACTORIZATIONS", 0)
+    table = compare(A, ["metis", "blporder-fast", "blporder-strong"])
+    assert table["blporder-strong"].flops < table["blporder-fast"].flops
+    assert "strong" not in " ".join(table.verdict)
+    flops = [fill_stats(A, nested_dissection(A, preset="fast", seed=s)).flops for s in range(3)]
+    assert table._spread == max(flops) / min(flops) - 1
+
+
 def test_the_balanced_method_and_the_predicted_memory():
     A = gallery.laplacian(40, 40)
     found = compare(A, ["blporder-balanced"])["blporder-balanced"]

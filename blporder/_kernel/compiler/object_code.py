@@ -93,11 +93,11 @@ def _jitted(function: Marked) -> Any:
     options = OPTIONS | {"_nrt": function.allocates, "forceinline": function.is_inline}
     callee = numba.njit(linked(function, _jitted), pipeline_class=CalleeCompiler, **options)
     resolve = callee.get_call_template
-    callee.get_call_template = lambda args, kws: resolve(tuple(map(_widened, args)), kws)
+    callee.get_call_template = lambda args, kws: resolve(tuple(map(_as_wide_type, args)), kws)
     return callee
 
 
-def _widened(argument: types.Type) -> types.Type:
+def _as_wide_type(argument: types.Type) -> types.Type:
     """Pass every integer as an int64, or each width and each literal would compile a copy."""
     argument = types.unliteral(argument)
     return types.int64 if isinstance(argument, types.Integer) else argument

@@ -51,7 +51,7 @@ def _bisect_each(parent: Ints, sizes: Ints, rest: Ints, nodes: Ints, is_placed: 
             stop += 1
         forest, limit, best, fewest = rest[start:stop], float(stop - start), 0, len(parent) + 1
         while limit >= LEAST_SHARE * len(forest):
-            exact = _widened(parent, sizes, forest, int(limit))
+            exact = _limit_at_a_fork(parent, sizes, forest, int(limit))
             separator, heavier = _deal(parent, sizes, forest, is_placed, exact, sides)
             if separator + heavier < fewest:
                 best, fewest = exact, separator + heavier
@@ -66,7 +66,7 @@ def _bisect_each(parent: Ints, sizes: Ints, rest: Ints, nodes: Ints, is_placed: 
 
 
 @inline
-def _widened(parent: Ints, sizes: Ints, forest: Ints, limit: int) -> int:
+def _limit_at_a_fork(parent: Ints, sizes: Ints, forest: Ints, limit: int) -> int:
     """Raise the limit to the nearest fork, since part of a chain would separate nothing more."""
     exact = len(forest)
     for j in forest:

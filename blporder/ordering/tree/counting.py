@@ -11,7 +11,7 @@ from blporder._kernel import Floats, Ints, Longs, kernel
 from blporder._scheduler import Task
 from blporder.graph.graph import Graph
 from blporder.graph.pieces import pieces
-from blporder.graph.region import Components, whole_region
+from blporder.graph.region import Components, graph_in, whole_region
 from blporder.ordering.greedy.condensing import condense
 from blporder.symbolic.counts import block_flops, column_counts, counts_in_postorder
 from blporder.symbolic.etree import add_columns, elimination_tree, new_forest
@@ -91,7 +91,7 @@ def _count_subtrees(graph: Graph, sizes: Ints, order: Ints, parent: Ints, first:
 def _count_top(graph: Graph, sizes: Ints, subtrees: Components, top: Ints) -> Longs:
     """The counts of the columns above the subtrees, each of which acts as one vertex."""
     condensed, rest = condense(whole_region(graph, sizes), subtrees)
-    small, below = Graph(condensed.offsets, condensed.neighbors), len(subtrees.starts) - 1
+    small, below = graph_in(condensed), len(subtrees.starts) - 1
     order = np.concatenate([np.arange(below), below + np.searchsorted(rest, top)], dtype=np.int32)
     etree = elimination_tree(small, order)
     return column_counts(small, order, etree, condensed.sizes.astype(np.int64))[below:]

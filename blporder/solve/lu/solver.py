@@ -132,19 +132,20 @@ class LU:
         if refusal == SINGULAR and row is None:
             row = _dependent_row(A, pivoting)
         cause = "" if row is None else f": row {row} depends on other rows"
-        raise FactorizationError(refusal + cause, row)
+        raise FactorizationError(refusal + cause, row, may_be_singular=refusal != INACCURATE)
 
 
 def _check_structural_rank(A: sp.csc_array) -> None:
     for line, axis in ("row", 1), ("column", 0):
         if not (counts := (A != 0).sum(axis=axis)).all():
             index = counts.argmin()
-            raise FactorizationError(f"{SINGULAR}: {line} {index} is all zero", index)
+            message = f"{SINGULAR}: {line} {index} is all zero"
+            raise FactorizationError(message, index, may_be_singular=True)
     if (row := row_without_a_pivot(A)) is not None:
         cause = (
             f"row {row} is one of some rows that have entries in fewer columns than their number"
         )
-        raise FactorizationError(f"{SINGULAR}: {cause}", row)
+        raise FactorizationError(f"{SINGULAR}: {cause}", row, may_be_singular=True)
 
 
 def _dependent_row(A: sp.csc_array, pivoting: Pivoting) -> int | None:

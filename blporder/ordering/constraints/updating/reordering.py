@@ -11,7 +11,7 @@ from blporder._kernel import Bytes, Flags, Ints, step
 from blporder._scheduler import Task
 from blporder.graph.extraction import extract_all
 from blporder.graph.graph import Graph, adjacent
-from blporder.graph.region import Components, Region, whole_region
+from blporder.graph.region import Components, Region, graph_in, whole_region
 from blporder.ordering.candidates.cheapest import Candidate, cheapest
 from blporder.ordering.constraints.columns import columns_in_postorder
 from blporder.ordering.constraints.updating.placement import AFRESH, Places
@@ -124,6 +124,6 @@ def _candidate(region: Region, given: Ints, widths: Ints, rule: Rule | None) -> 
     order = given.astype(np.int32)
     if rule:
         eliminate(region, order, widths, rule, UNLIMITED)
-    columns = count(Graph(region.offsets, region.neighbors), region.sizes, order)
+    columns = count(graph_in(region), region.sizes, order)
     columns = columns._replace(total=total(columns.flops[columns.order >= widths[0]]))
     return Candidate(str(rule or "the old tree"), "greedy" if rule else "dissection", columns)
