@@ -41,7 +41,7 @@ def clusters_of_part(whole: Clusters, vertices: Ints) -> Clusters:
     touch them. That can hide a coarse separator, but never makes a false one.
     """
     if len(whole.cluster_of) == 0:
-        return whole
+        return no_clusters()  # Returning `whole` would keep the parent's region in memory.
     local, kept = np.empty(vertex_count(whole), np.int32), np.empty(vertex_count(whole), np.int32)
     cluster_of, count, room = np.empty(len(vertices), np.int32), 0, 1
     fill(local, ABSENT)

@@ -66,10 +66,11 @@ def clusters_in_pieces(
     graph: WeightedGraph, inherited: Clusters, search: Search, seed: int
 ) -> Task[Clusters]:
     """As `clusters_for`, but new clusters of a large graph are grown side by side."""
-    needs_new = search.inherits and not are_near_size(inherited, search.cluster)
-    if needs_new and is_worth_dividing(graph, search):
-        return (yield from clustered(graph, cluster_size(graph, search), seed))
-    return clusters_for(graph, inherited, search, new_rng(derive_seed(seed, -1)))
+    if not (search.inherits and is_worth_dividing(graph, search)):
+        return clusters_for(graph, inherited, search, new_rng(derive_seed(seed, -1)))
+    if are_near_size(inherited, search.cluster):
+        return inherited
+    return (yield from clustered(graph, cluster_size(graph, search), seed))
 
 
 def clustered(graph: WeightedGraph, size: int, seed: int) -> Task[Clusters]:

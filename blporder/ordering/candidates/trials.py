@@ -67,7 +67,9 @@ def try_coarsening(core: Region, strategy: Strategy) -> Strategy:
     )
     log.info(message, "matching" if is_blurred else "clusters", by_clusters, by_matching)
     # A cluster as small as a matched group hides nothing, and lets a large search be divided.
-    unblurred = strategy.with_searches(lambda each: each._replace(cluster=each.group))
+    unblurred = strategy.with_searches(
+        lambda each: each._replace(cluster=each.group, inherits=False)
+    )
     return unblurred if is_blurred else strategy
 
 

@@ -77,18 +77,16 @@ def separate(
 
     They come after the region, with the clusters that its parts will inherit.
     """
+    release_freed(len(region.sizes))  # Return its parent's memory to the system.
     send = context.send if size_of(region) <= SENT_SEARCH * context.total else None
     graph, goal = separator_problem(region, effort.balance, parent_size)
     clusters = NO_CLUSTERS  # Several searches differ more if each grows its own.
     if len(effort.searches) == 1:
         clusters = yield from clusters_in_pieces(graph, region.clusters, effort.searches[0], seed)
-    *found, _ = yield [
-        *(
-            best_found(graph, goal, each, seed, clusters=clusters, send=send)
-            for each in (effort.searches, effort.second_opinion)
-            if each
-        ),
-        partial(release_freed, len(region.sizes)),  # Return its parent's memory to the system.
+    found = yield [
+        best_found(graph, goal, each, seed, clusters=clusters, send=send)
+        for each in (effort.searches, effort.second_opinion)
+        if each
     ]
     found = sorted((each for each in found if each[1] < INFEASIBLE), key=lambda each: each[1])
     if len(found) > 1 and found[1][1] <= DISAGREEMENT * found[0][1]:

@@ -32,7 +32,7 @@ def split_at(region: Region, labels: Bytes, recipe: Recipe) -> Task[Split]:
         *(partial(_components_of, region, labels, shore) for shore in range(2)),
         partial(away_from, region, (labels == SEPARATOR).view(np.uint8)),
     ]
-    domains = _joined(*shores)
+    domains = _joined(shores.pop(0), shores.pop())
     large, leaves = parts_of(domains, recipe.leaf_size)
     large.sort(key=len, reverse=True)
     parts, least = large + leaves, SMALLEST_SHARE_IN_PIECES * size_of(region)
