@@ -7,10 +7,10 @@ from typing import TypeAlias
 
 import numpy as np
 
-from blporder._kernel import Bytes, copy_into, fill, kernel
-from blporder.graph.clusters import Clusters, no_clusters
+from blporder._kernel import Bytes, copy_into, kernel
+from blporder.graph.clusters import Clusters
 from blporder.graph.graph import vertex_count
-from blporder.separator.coarsening.levels import Level, coarsen
+from blporder.separator.coarsening.levels import Level, coarsen, coarsen_from_clusters
 from blporder.separator.partition import (
     Goal,
     Partition,
@@ -76,15 +76,12 @@ def _run_cycles(
     work: Workspace,
 ) -> None:
     """Run each try from one partly coarsened graph, and carry the best to the finest."""
-    n = vertex_count(graph)
-    no_labels = np.empty(n, np.uint8)
-    fill(no_labels, 0)
-    fork_size = max(int(SHARED_DOWN_TO * n), 2 * search.coarsest)
-    shared = coarsen(graph, clusters, no_labels, fork_size, search, work.rng)
+    fork_size = max(int(SHARED_DOWN_TO * vertex_count(graph)), 2 * search.coarsest)
+    shared = coarsen_from_clusters(graph, clusters, fork_size, search, work.rng)
     fork = shared[len(shared) - 1]
     spare = new_partition(vertex_count(fork.graph))
     for _ in range(search.tries):
-        levels = coarsen(fork.graph, no_clusters(), fork.labels, search.coarsest, search, work.rng)
+        levels = coarsen(fork.graph, fork.labels, search.coarsest, search, work.rng)
         solve_coarsest(levels[len(levels) - 1].graph, other, spare, goal, search, work)
         _uncoarsen(levels, other, goal, search, work)
         keep_better(fork.graph, goal, best, other)
@@ -101,7 +98,7 @@ def _run_v_cycle(
     work: Workspace,
 ) -> None:
     """Coarsen anew without merging across a separator, and refine it on every level again."""
-    levels = coarsen(graph, no_clusters(), labels, search.coarsest, search, work.rng)
+    levels = coarsen(graph, labels, search.coarsest, search, work.rng)
     coarsest = levels[len(levels) - 1]
     adopt_labels(coarsest.graph, partition, coarsest.labels)
     refine_level(coarsest.graph, partition, goal, search, work)

@@ -11,7 +11,6 @@ from scipy.sparse.csgraph import connected_components
 from blporder import gallery
 from blporder._kernel.random import new_rng
 from blporder._scheduler import run
-from blporder.graph.clusters import NO_CLUSTERS
 from blporder.separator import divided
 from blporder.separator.coarsening.clustering import FRAGMENT, cluster, cluster_size
 from blporder.separator.coarsening.inheritance import graph_of_clusters
@@ -64,7 +63,7 @@ def test_levels_add_up_and_never_mix_labels(A, search):
     rng, n = np.random.default_rng(0), A.shape[0]
     graph = weighted(A, rng.integers(0, 4, n), rng.integers(1, 4, n))
     labels = (np.arange(n) * 3 // n).astype(np.uint8)
-    levels = coarsen_in_python(graph, NO_CLUSTERS, labels, 75, search, new_rng(1))
+    levels = coarsen_in_python(graph, labels, 75, search, new_rng(1))
     assert len(levels[-1].labels) < 100
     assert levels[-1].graph.weights.max() <= WEIGHT_SPREAD * graph.weights.sum() / 75
     for fine, coarse in pairwise(levels):
@@ -123,7 +122,7 @@ def test_only_a_large_mesh_is_clustered_and_only_at_its_first_step():
     assert cluster_size(weighted(gallery.scale_free(10_000)), search) == 0
     assert cluster_size(grid, search._replace(v_cycles=1)) == 0
     levels = coarsen_in_python(
-        grid, NO_CLUSTERS, np.zeros(10_000, np.uint8), 75, search._replace(cluster=6), new_rng(1)
+        grid, np.zeros(10_000, np.uint8), 75, search._replace(cluster=6), new_rng(1)
     )
     first, second = (np.bincount(level.coarse_of) for level in levels[1:3])
     assert np.median(first) == 6

@@ -34,18 +34,12 @@ class Level(NamedTuple):
 
 @kernel
 def coarsen(
-    graph: WeightedGraph, clusters: Clusters, labels: Bytes, size: int, search: Search, rng: Rng
+    graph: WeightedGraph, labels: Bytes, size: int, search: Search, rng: Rng
 ) -> list[Level]:
-    """The graph and ever coarser ones, until under `size` vertices. Labels are never mixed.
-
-    Clusters, where there are any, are the first step. They go with labels that are all 0.
-    """
+    """The graph and ever coarser ones, until under `size` vertices. Labels are never mixed."""
     heaviest = WEIGHT_SPREAD * total_weight(graph) / search.coarsest
     level = Level(graph, np.empty(0, np.int32), labels)
     levels = [level]
-    if len(clusters.cluster_of):
-        level = _level_of_clusters(graph, clusters)
-        levels.append(level)
     while vertex_count(level.graph) >= size and len(level.graph.neighbors) >= 2 * FEWEST_EDGES:
         finer_count, members = vertex_count(level.graph), cluster_size(level.graph, search)
         if members:
@@ -60,10 +54,26 @@ def coarsen(
 
 
 @kernel
-def _level_of_clusters(fine: WeightedGraph, clusters: Clusters) -> Level:
-    no_labels = np.empty(vertex_count(clusters), np.uint8)
-    fill(no_labels, 0)
-    return Level(graph_of_clusters(fine, clusters), clusters.cluster_of, no_labels)
+def coarsen_from_clusters(
+    graph: WeightedGraph, clusters: Clusters, size: int, search: Search, rng: Rng
+) -> list[Level]:
+    """The same without labels. The clusters, if there are any, are the first step."""
+    if not len(clusters.cluster_of):
+        return coarsen(graph, _no_labels(graph), size, search, rng)
+    clustered = graph_of_clusters(graph, clusters)
+    coarser = coarsen(clustered, _no_labels(clustered), size, search, rng)
+    levels = [Level(graph, np.empty(0, np.int32), _no_labels(graph))]
+    levels.append(Level(clustered, clusters.cluster_of, coarser[0].labels))
+    for k in range(1, len(coarser)):
+        levels.append(coarser[k])
+    return levels
+
+
+@kernel
+def _no_labels(graph: WeightedGraph) -> Bytes:
+    labels = np.empty(vertex_count(graph), np.uint8)
+    fill(labels, 0)
+    return labels
 
 
 @kernel
