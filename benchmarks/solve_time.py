@@ -32,6 +32,7 @@ GENERAL = {
     "2D KKT": lambda: gallery.kkt(140, 140),
     "3D KKT": lambda: gallery.kkt(20, 20, 20),
     "3D, shifted": lambda: gallery.laplacian(28, 28, 28) - sp.eye_array(28**3),
+    # The diagonal is zero, which needs partial pivoting. A square grid would be singular.
     "2D, shifted to mid-band": lambda: gallery.laplacian(200, 201) - 4 * sp.eye_array(200 * 201),
     "shuffled rows": lambda: gallery.laplacian(200, 200)[
         np.random.default_rng(0).permutation(40_000)
