@@ -1,12 +1,15 @@
 """What keeps working in a forked child, which has none of its parent's other threads."""
 
+import concurrent.futures.thread  # noqa: F401 (for its fork handler, see below)
 import os
 import threading
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future
 from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
-from typing import TypeVar
+from queue import SimpleQueue
+from typing import Any, TypeVar
 
 Result = TypeVar("Result")
 
@@ -58,12 +61,39 @@ def with_working_openmp(function: Callable[[], Result]) -> Result:
     """Call a function that may use OpenMP.
 
     GNU OpenMP keeps a team of threads for each thread that calls it. After a fork it would wait
-    for ever for the parent's team, so a child makes the call from a new thread.
+    for ever for the parent's team, so the thread that forked has a helper thread make the call.
     """
-    if os.getpid() == _unforked_process:
+    if not (helper := openmp_helper()):
         return function()
-    with ThreadPoolExecutor(1) as thread:
-        return thread.submit(function).result()
+    outcome: Future[Result] = Future()
+
+    def call() -> None:
+        try:
+            outcome.set_result(function())
+        except BaseException as error:
+            outcome.set_exception(error)
+
+    helper.put(call)
+    return outcome.result()
+
+
+def openmp_helper() -> "SimpleQueue[Callable[[], Any]] | None":
+    """The jobs of the helper thread, or None if this thread needs none."""
+    if os.getpid() == _unforked_process or threading.current_thread() != threading.main_thread():
+        return None
+    return _start_helper(os.getpid())
+
+
+@cache
+def _start_helper(process: int) -> "SimpleQueue[Callable[[], Any]]":
+    jobs: SimpleQueue[Callable[[], Any]] = SimpleQueue()
+
+    def work() -> None:
+        while True:
+            jobs.get()()
+
+    threading.Thread(target=work, name="blporder", daemon=True).start()
+    return jobs
 
 
 def _was_forked_before_import() -> bool:

@@ -133,6 +133,23 @@ in_child(work)
     assert result.code == 0, result.err
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
+def test_a_child_frees_its_lu_factors():
+    parent = """
+import blporder
+A = blporder.gallery.laplacian(20, 20, 20)
+
+def megabytes_after(count):
+    for _ in range(count):
+        blporder.factorize(A, kind="lu")
+    return int(open("/proc/self/statm").read().split()[1]) * os.sysconf("SC_PAGESIZE") / 2**20
+
+in_child(lambda: megabytes_after(3) + 50 > megabytes_after(10))  # A factor takes 16.
+"""
+    result = python(FORKING + parent)
+    assert result.code == 0, result.err
+
+
 @needs_fork
 @pytest.mark.parametrize("holder", ["llvmlite", "an import"])
 def test_a_fork_while_another_thread_loads_the_package_or_a_kernel(holder):

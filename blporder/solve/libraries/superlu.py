@@ -8,7 +8,7 @@ import scipy.sparse as sp
 from numpy.typing import NDArray
 from scipy.sparse.linalg import splu
 
-from blporder._forks import with_working_openmp
+from blporder._forks import openmp_helper, with_working_openmp
 from blporder.graph.convert import narrowed
 from blporder.solve.errors import FactorizationError, failed_pivot
 from blporder.solve.values import mirrored
@@ -30,17 +30,27 @@ class Decomposition:
     """
 
     def __init__(self, A: sp.csc_array, threshold: float | None) -> None:
+        self._helper, self._held = openmp_helper(), list[Any]()
         check_size(A.nnz)
         A, mode = narrowed(sp.csc_array(A)), {"SymmetricMode": threshold is not None}
         try:
             share, sizes = (1.0, RELAXED) if threshold is None else (threshold, LEAN)
             factor = partial(splu, A, "NATURAL", share, options=mode, **sizes)
-            self.superlu = with_working_openmp(factor)  # Its BLAS may use OpenMP.
+            self._held.append(with_working_openmp(factor))  # Its BLAS may use OpenMP.
         except RuntimeError as error:
             if "malloc" in str(error).lower():
                 raise MemoryError("the LU factors do not fit in memory") from None
             raise FactorizationError("the matrix is singular") from None
         self._pivots: NDArray[Any] | None = None
+
+    def __del__(self) -> None:
+        # SciPy frees a factor's memory only in the thread that made it.
+        if self._helper:
+            self._helper.put(self._held.clear)
+
+    @property
+    def superlu(self) -> Any:
+        return self._held[0]
 
     def solve(self, b: NDArray[Any], adjoint: bool = False) -> NDArray[Any]:
         return with_working_openmp(partial(self.superlu.solve, b, "H" if adjoint else "N"))
@@ -96,8 +106,10 @@ class Factor:
         return self._triangle_lu.solve(b, adjoint=transpose)
 
     def triangle(self) -> sp.csc_array:
-        spare = Decomposition(mirrored(self._lower), 0.0).superlu  # Its copies go when it does.
-        return sp.csc_array(spare.L @ sp.diags_array(np.sqrt(spare.U.diagonal().real)))
+        spare = Decomposition(mirrored(self._lower), 0.0)  # Its copies go when it does.
+        return sp.csc_array(
+            spare.superlu.L @ sp.diags_array(np.sqrt(spare.superlu.U.diagonal().real))
+        )
 
 
 def _zero_pivot(lower: sp.csc_array) -> int | None:
