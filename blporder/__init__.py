@@ -11,6 +11,7 @@ nested_dissection  A fill-reducing permutation
 dissect            The same, with its separator tree
 fill_stats         The size and the flops of the factor, counted exactly
 factorize          Order, factorise and solve
+linalg             SciPy's `spsolve`, `splu` and `factorized`, faster
 compare            A table against AMD, METIS and other orderings
 vertex_separator   One separator; `refine_separator` improves a given one
 read_matrix        A matrix from Matrix Market and other formats
@@ -43,8 +44,8 @@ if TYPE_CHECKING:
     from blporder.separator.api import Separator as Separator
     from blporder.separator.api import refine_separator as refine_separator
     from blporder.separator.api import vertex_separator as vertex_separator
-    from blporder.solve import Factorization as Factorization
-    from blporder.solve import factorize as factorize
+    from blporder.solve.api import factorize as factorize
+    from blporder.solve.factorization import Factorization as Factorization
     from blporder.symbolic.stats import FillStats as FillStats
     from blporder.symbolic.stats import fill_stats as fill_stats
 
@@ -69,15 +70,17 @@ _HOMES = {
     "compare": "comparison.compare",
     "FillStats": "symbolic.stats",
     "fill_stats": "symbolic.stats",
-    "Factorization": "solve",
-    "factorize": "solve",
+    "Factorization": "solve.factorization",
+    "factorize": "solve.api",
 }
+
+_MODULES = ("gallery", "linalg", "plot")
 
 __all__ = [*_HOMES]
 
 
 def __getattr__(name: str) -> Any:
-    if name not in (*_HOMES, "gallery", "plot"):
+    if name not in (*_HOMES, *_MODULES):
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     with _delaying_forks():
         import_module("scipy.sparse")  # SciPy would load it on first use, where no fork waits.
@@ -87,4 +90,4 @@ def __getattr__(name: str) -> Any:
 
 
 def __dir__() -> list[str]:
-    return [*__all__, "__version__", "gallery", "plot"]
+    return [*__all__, "__version__", *_MODULES]

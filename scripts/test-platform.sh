@@ -16,7 +16,7 @@ libraries="numpy scipy numba"
 tools="click tqdm pip hatchling packaging pytest pytest-timeout pytest-xdist hypothesis networkx matplotlib"
 extras="h5py cvxopt"
 tests="tests/_kernel tests/io tests/cli/test_process.py tests/cli/test_order.py
-    tests/cli/test_failures.py tests/solve tests/test_memory.py tests/test_resources.py
+    tests/cli/test_failures.py tests/solve tests/linalg tests/test_memory.py tests/test_resources.py
     tests/test_scheduler.py tests/ordering/test_parallel.py"
 
 # A launcher that subprocesses can call too, as sys.executable.

@@ -15,6 +15,7 @@ from blporder._kernel.compiled import Compiled
 from blporder._warmup import warm_up
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
+LIBRARIES = ("sksparse", "cvxopt", "superlu")
 
 # A first example may wait for the compiler, so no deadline or speed check makes sense.
 settings.register_profile(
@@ -80,3 +81,13 @@ def cholmod():
 def _cholmod_marker(request):
     if request.node.get_closest_marker("cholmod"):
         request.getfixturevalue("cholmod")
+
+
+@pytest.fixture(params=[pytest.param("sksparse", marks=pytest.mark.cholmod), *LIBRARIES[1:]])
+def backend(request, monkeypatch):
+    """Each library that can hold a Cholesky factor, in turn: those before it are hidden."""
+    if request.param == "cvxopt":
+        pytest.importorskip("cvxopt")
+    for better in LIBRARIES[: LIBRARIES.index(request.param)]:
+        monkeypatch.setitem(sys.modules, f"{better}.cholmod", None)
+    return "superlu" if request.param == "superlu" else "cholmod"

@@ -19,6 +19,7 @@ LAYERS = [
     {"plot", "gallery"},
     {"stand_in"},
     {"comparison"},
+    {"linalg"},
     {"solve"},
     {"io"},
     {"ordering"},
@@ -123,7 +124,7 @@ def test_no_files_import_each_other_in_a_circle():
 
 def test_only_the_helpers_at_the_top_start_with_an_underscore():
     inner = {part for module in MODULES for part in module.with_suffix("").parts[1:]}
-    assert {name for name in inner if name.startswith("_")} == {"__init__"}
+    assert {name for name in inner if name.startswith("_")} == {"__init__", "__main__"}
     assert {
         module.stem for module in MODULES if not module.parent.parts and module.stem[0] != "_"
     } == {"gallery"}

@@ -1,6 +1,5 @@
 """Order, factorise and solve, with CHOLMOD or SuperLU."""
 
-from blporder.solve.api import factorize
-from blporder.solve.factorization import Factorization
 
-__all__ = ["Factorization", "factorize"]
+class OwnSpec(str):
+    """A ``permc_spec`` by which a patched SciPy tells our calls of SuperLU from the program's."""

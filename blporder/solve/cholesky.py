@@ -1,7 +1,7 @@
 """The Cholesky factorisation, in the caller's numbering, by whichever library is installed."""
 
 from collections.abc import Callable
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -15,7 +15,7 @@ from blporder.solve.hermitian import HermitianReader
 from blporder.solve.libraries import Factor, best_library
 from blporder.solve.singular import HARMLESS_GROWTH, Singularity, find_singularity, probe
 from blporder.solve.triangle import Gathered
-from blporder.solve.values import Values, mirrored
+from blporder.solve.values import Triangles, Values, mirrored
 from blporder.symbolic.etree import postordered
 
 NOT_DEFINITE = "the matrix is not positive definite"
@@ -37,6 +37,10 @@ class Cholesky:
         self._reader, self._library = HermitianReader(graph, order, half), best_library()
         self.backend = self._library.backend
         self._factors: dict[np.dtype[Any], Factor] = {}  # An analysis holds for one type of value.
+
+    @cached_property
+    def nnz(self) -> int:
+        return self._reader.triangle.factor_entries()
 
     def read(self, values: Values) -> Gathered:
         return self._reader.read(values)
@@ -79,6 +83,14 @@ class Cholesky:
         factor.eliminate_zeros()  # Supernodes are padded with them.
         factor.sort_indices()
         return factor
+
+    def as_lu(self) -> Triangles:
+        """The factor as L(DLᴴ), with a unit diagonal in L."""
+        factor = self.triangle()
+        roots = sp.diags_array(factor.diagonal())
+        upper = sp.csc_array(roots @ factor.conj().T)
+        factor.data /= np.repeat(factor.diagonal(), np.diff(factor.indptr))
+        return Triangles(self.order, self.order, factor, upper)
 
     def _reordered(self, solve: Callable[[NDArray[Any]], Any], b: NDArray[Any]) -> NDArray[Any]:
         x = np.empty_like(b)

@@ -23,11 +23,13 @@ from blporder.graph.pattern import compressed_lists
 from blporder.ordering.api import order_matrix
 from blporder.solve.cholesky import Cholesky
 from blporder.solve.errors import FactorizationError
-from blporder.solve.lu.solver import LU
+from blporder.solve.lu.pivoting import Planner
+from blporder.solve.lu.solver import LU, general_reader
 from blporder.solve.singular import components_hint
 from blporder.solve.values import Values, read_right_hand_side, read_values
 
 OPTIONS_BY_INDEX = ("last", "weights", "mode", "stages", "previous", "origin")
+UNCHECKED = "check_singular=False accepts a singular matrix, unless it has no factor at all"
 
 
 class Factorization:
@@ -44,6 +46,8 @@ class Factorization:
         The shape of the matrix.
     backend : {"cholmod", "superlu"}
         The library that holds the factor.
+    nnz : int
+        The entries of L, or with ``kind="lu"`` those that SuperLU stores for L and U.
     """
 
     def __init__(
@@ -58,7 +62,10 @@ class Factorization:
         values = read_values(A)
         self._lock = ProcessLock()
         self.shape: tuple[int, int] = values.matrix.shape
-        self._solver = _new_solver(values.matrix, perm, kind, triangle, options, check_singular)
+        self._check_singular = check_singular
+        self._solver, self._read = _new_solver(
+            values.matrix, perm, kind, triangle, options, check_singular
+        )
         self.backend: str = self._solver.backend
         self._factorize(values, stacklevel=4)
 
@@ -66,12 +73,17 @@ class Factorization:
     def perm(self) -> NDArray[np.intp]:
         return self._solver.perm
 
+    @property
+    def nnz(self) -> int:
+        with self._using_factor():
+            return self._solver.nnz if self.shape[0] else 0
+
     def __repr__(self) -> str:
         kind = type(self._solver).__name__
         return f"<{kind} factorization of {self.shape[0]:,} rows, by {self.backend}>"
 
     def solve(self, b: ArrayLike, trans: str = "N") -> NDArray[Any]:
-        """Solve Ax = b, with both b and x in the original numbering.
+        """Solve Ax = b, with both b and x in the original numbering. ``F(b)`` does the same.
 
         Parameters
         ----------
@@ -87,10 +99,9 @@ class Factorization:
         """
         if not isinstance(trans, str) or trans.upper() not in ("N", "T", "H"):
             raise ValueError(f"trans must be 'N', 'T' or 'H', not {trans!r}")
-        solve = partial(self._solver.solve, adjoint=trans.upper() != "N")
-        if trans.upper() == "T":
-            return self._apply(lambda columns: solve(columns.conj()).conj(), b)
-        return self._apply(solve, b)
+        return self._apply(partial(solve_as, self._solver, trans.upper()), b)
+
+    __call__ = solve
 
     def logdet(self) -> float:
         """The natural logarithm of the determinant, or with ``kind="lu"`` of its absolute value."""
@@ -160,15 +171,18 @@ class Factorization:
 
     def _factorize(self, values: Values, stacklevel: int) -> None:
         with self._lock():
-            checked = self._solver.read(values)
+            checked = self._read(values)
             self._has_factor, self._dtype = False, values.matrix.dtype
             # No library takes an empty matrix.
             try:
                 row = self._solver.factorize(checked, values.precision) if self.shape[0] else None
             except FactorizationError as error:
-                if error.may_be_singular and (hint := components_hint(values.matrix, error.row)):
-                    raise FactorizationError(f"{error}. {hint}", error.row, True) from None
-                raise
+                if not error.may_be_singular:
+                    raise
+                hint = components_hint(values.matrix, error.row)
+                hints = [hint, UNCHECKED if self._check_singular else None]
+                message = ". ".join([str(error), *filter(None, hints)])
+                raise FactorizationError(message, error.row, may_be_singular=True) from None
             self._has_factor = True
         if row is not None:
             warnings.warn(
@@ -207,9 +221,17 @@ class Factorization:
             yield
 
 
+def solve_as(solver: Cholesky | LU, trans: str, columns: NDArray[Any]) -> NDArray[Any]:
+    """Solve with the matrix ("N"), its transpose ("T") or its conjugate transpose ("H")."""
+    if trans == "T":
+        return solver.solve(columns.conj(), adjoint=True).conj()
+    return solver.solve(columns, adjoint=trans == "H")
+
+
 def _new_solver(
     A: Any, perm: Any, kind: str, half: str | None, options: Any, check_singular: bool
-) -> Any:
+) -> tuple[Any, Callable[[Values], Any]]:
+    """The solver, and what brings each matrix of this pattern into the form that it takes."""
     n, graph = A.shape[0], graph_of(compressed_lists(A))
     if (count := options.get("factorizations")) is not None:
         options = options | {"factorizations": check_integer(count, "factorizations", 1)}
@@ -226,7 +248,8 @@ def _new_solver(
         del dissection  # With previous=, it holds a copy of the pattern.
         release_freed(n, SMALLEST_TRIMMED_FOR_A_FACTOR)
     if kind == "cholesky":
-        return Cholesky(graph, check_permutation(perm, n), is_postorder, half, check_singular)
+        cholesky = Cholesky(graph, check_permutation(perm, n), is_postorder, half, check_singular)
+        return cholesky, cholesky.read
     given = None if perm is None else check_permutation(perm, n)
     rest = {name: value for name, value in options.items() if name not in by_index}
-    return LU(graph, given, rest, half, check_singular)
+    return LU(n, Planner(given, rest), check_singular), general_reader(graph, half)

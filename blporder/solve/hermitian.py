@@ -26,7 +26,7 @@ class _Layout(NamedTuple):
 
 class HermitianReader:
     def __init__(self, graph: Graph, order: Ints, half: str | None) -> None:
-        self._triangle, self._half = Triangle(graph, order), half
+        self.triangle, self._half = Triangle(graph, order), half
         self._layout: _Layout | None = None
 
     def read(self, values: Values) -> Gathered:
@@ -37,7 +37,7 @@ class HermitianReader:
         if (stray := layout.outside[matrix.data[layout.outside] != 0]).size:
             raise outside_error(*(index[stray[0]] for index in places(matrix)))
         is_half = bool(self._half) and not matrix.data[layout.other_half].any()
-        gathered = self._triangle.gather(matrix.data, layout.sources, is_half, values.tolerance)
+        gathered = self.triangle.gather(matrix.data, layout.sources, is_half, values.tolerance)
         if gathered.asymmetry:
             message = _explain(matrix, self._half, *gathered.asymmetry)
             raise FactorizationError(message, min(gathered.asymmetry))
@@ -52,7 +52,7 @@ class HermitianReader:
             and np.array_equal(known.indices, matrix.indices)
         ):
             return known
-        if not (located := self._triangle.locate(matrix)):
+        if not (located := self.triangle.locate(matrix)):
             return None
         other_half = np.empty(0, np.intp)
         if self._half:

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from blporder._kernel import Floats, Ints, Longs, fill, inline, kernel, step
 from blporder.graph.graph import Graph, adjacent, vertex_count
 from blporder.graph.renumbering import inverted
+from blporder.symbolic.stats import fill_stats
 
 ABSENT = -1
 
@@ -32,6 +33,10 @@ class Triangle:
     def __init__(self, graph: Graph, order: Ints) -> None:
         self._order, self._position = order, inverted(order)
         self._columns = _lower_pattern(graph, order, self._position)
+
+    def factor_entries(self) -> int:
+        """The entries of its Cholesky factor."""
+        return fill_stats(self._columns).nnz
 
     def locate(self, matrix: Any) -> tuple[Sources, NDArray[Any]] | None:
         """The sources of a CSR or CSC matrix, and its entries outside. None if it has repeats."""

@@ -10,7 +10,7 @@ from blporder.graph.other_libraries import as_coo, from_other_library, from_spar
 from blporder.graph.pattern import as_dense, is_metis_pair, is_networkx_graph
 from blporder.graph.structure import check_square, check_structure
 from blporder.solve.errors import FactorizationError
-from blporder.solve.singular import DOUBLE
+from blporder.solve.singular import DOUBLE, probe
 
 # Assembly leaves A[i, j] and A[j, i] a few roundings apart. This many are forgiven.
 ROUNDINGS = 256
@@ -21,6 +21,15 @@ class Values(NamedTuple):
     matrix: Any
     precision: float  # The machine epsilon of the caller's values, or else of doubles.
     tolerance: float  # The relative asymmetry that their rounding accounts for.
+
+
+class Triangles(NamedTuple):
+    """``L @ U`` is ``A[rows][:, columns]``, and L has a unit diagonal."""
+
+    rows: NDArray[Any]
+    columns: NDArray[Any]
+    L: sp.csc_array
+    U: sp.csc_array
 
 
 def read_values(A: Any) -> Values:
@@ -52,6 +61,13 @@ def places(matrix: Any) -> tuple[NDArray[Any], NDArray[Any]]:
 def mirrored(lower: sp.csc_array) -> sp.csc_array:
     """The Hermitian matrix of a lower triangle."""
     return sp.csc_array(lower + sp.tril(lower, -1, format="csc").conj().T)
+
+
+def is_own_transpose(A: sp.csc_array, conjugate: bool = False) -> bool:
+    """Whether A is symmetric, or Hermitian, up to rounding. A random vector tells."""
+    x = probe(A.shape[0])
+    mirror = (A.T @ x).conj() if conjugate else A.T @ x
+    return bool((abs(A @ x - mirror) <= ROUNDINGS * DOUBLE * (abs(A) @ abs(x))).all())
 
 
 def outside_error(row: int, column: int) -> ValueError:

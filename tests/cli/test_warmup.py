@@ -82,7 +82,7 @@ def test_warmup_compiles_each_kernel_once_and_for_all():
     assert "blporder.symbolic.counts.column_counts" in warmed
     assert {name: count for name, count in warmed.items() if count != 1} == {
         "blporder.solve.triangle._gather": 2,  # For real and for complex values.
-        "blporder.solve.lu.residuals._subtract_products": 2,
+        "blporder.solve.lu.residuals._subtract_product": 2,
     }
     assert used == warmed
 

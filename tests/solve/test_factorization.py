@@ -200,3 +200,12 @@ def test_a_failed_refactorize_gives_no_answer_until_one_succeeds(backend, kind):
 def test_bad_arguments(call, error, message):
     with pytest.raises(error, match=message):
         call()
+
+
+@KINDS
+def test_a_factor_can_be_called_and_counts_its_entries(backend, kind):
+    A = gallery.laplacian(9, 8)
+    F, triangles = factorize(A, kind=kind), 1 if kind == "cholesky" else 2
+    assert np.allclose(F(A.sum(axis=1)), 1)
+    assert F.nnz == triangles * fill_stats(A, F.perm).nnz
+    assert factorize(np.zeros((0, 0)), kind=kind).nnz == 0

@@ -30,10 +30,6 @@ def backward_error(A, x, b):
     return np.abs(rows * (A @ x - b)).max() / (norm * np.abs(x / columns).max())
 
 
-def entries(F):
-    return sum(block.lu.superlu.nnz + block.above.nnz for block in F._solver._factors.blocks)
-
-
 @pytest.fixture
 def attempts(monkeypatch):
     """Whether each factorisation had partial pivoting, and how many pivots left the diagonal."""
@@ -116,7 +112,7 @@ def test_a_weak_diagonal_keeps_to_the_ordering_and_so_does_its_perm(A, attempts)
     again = factorize(A, F.perm, kind="lu").refactorize(2 * A)
     assert_solves(again, 2 * A)
     assert attempts == 3 * [(False, 0)]
-    assert entries(again) <= 1.01 * entries(F)
+    assert again.nnz <= 1.01 * F.nnz
 
 
 def test_a_solve_that_falls_short_factorises_again_or_raises(attempts, monkeypatch):
@@ -221,7 +217,7 @@ def test_only_the_strong_components_fill_in(dtype, is_shuffled):
     A, blocks = reducible([(15, 15), *20 * [(1, 1)], (16, 15), (2, 2), (15, 14)], 0, dtype)
     A = A[np.random.default_rng(1).permutation(A.shape[0])] if is_shuffled else A
     F, b = factorize(A, kind="lu"), np.arange(A.shape[0])
-    assert entries(F) < 1.2 * entries(factorize(blocks, kind="lu")) + A.nnz - blocks.nnz
+    assert F.nnz < 1.2 * factorize(blocks, kind="lu").nnz + A.nnz - blocks.nnz
     assert_solves(F, A)
     assert_allclose(A.conj().T @ F.solve(b, trans="H"), b, atol=1e-8)
 

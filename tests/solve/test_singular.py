@@ -43,7 +43,7 @@ def test_every_frame_on_rollers_is_refused_and_none_that_is_held(kind):
     rng = np.random.default_rng(0)
     for _ in range(300):
         K = portal_frame(rng)
-        with pytest.raises(LinAlgError, match="singular"):
+        with pytest.raises(LinAlgError, match=r"singular.*check_singular=False"):
             factorize(K, kind=kind)
         assert np.allclose(factorize(K[1:, 1:], kind=kind).solve(K[1:, 1:].sum(axis=1)), 1)
 

@@ -10,13 +10,14 @@ from scipy.sparse.linalg import splu
 
 from blporder._forks import openmp_helper, with_working_openmp
 from blporder.graph.convert import narrowed
+from blporder.solve import OwnSpec
 from blporder.solve.errors import FactorizationError, failed_pivot
 from blporder.solve.values import mirrored
 
 # It guesses at the factors' size as 30 times the matrix's, in 32 bits.
 MOST_ENTRIES = (2**31 - 1) // 30
 # Its defaults pad small supernodes and keep a wider dense panel, for memory and no speed.
-LEAN = {"relax": 1, "panel_size": 8}
+LEAN = {"relax": 1, "panel_size": 4}
 # Partial pivoting leaves narrow supernodes, which are faster when small subtrees are merged.
 RELAXED = {"relax": 4, "panel_size": 4}
 # A shift of the diagonal that gives an exactly singular matrix a factor, to find a row at fault.
@@ -35,7 +36,7 @@ class Decomposition:
         A, mode = narrowed(sp.csc_array(A)), {"SymmetricMode": threshold is not None}
         try:
             share, sizes = (1.0, RELAXED) if threshold is None else (threshold, LEAN)
-            factor = partial(splu, A, "NATURAL", share, options=mode, **sizes)
+            factor = partial(splu, A, OwnSpec("NATURAL"), share, options=mode, **sizes)
             self._held.append(with_working_openmp(factor))  # Its BLAS may use OpenMP.
         except RuntimeError as error:
             if "malloc" in str(error).lower():

@@ -12,9 +12,12 @@ from blporder.solve.lu.blocks import factored_apart
 from blporder.solve.lu.pivoting import Pivoting
 from blporder.solve.lu.residuals import Equations
 from blporder.solve.lu.trial import PLANNED_THRESHOLD
+from blporder.solve.values import is_own_transpose
 
 MOST_REFINEMENTS = 8
-SETTLED = 1e-14  # A backward error that refinement would hardly improve.
+SETTLED = 1e-14  # A normwise backward error that refinement would hardly improve.
+# Refinement also aims at this error in each equation. Partial pivoting alone seldom does better.
+COMPONENTWISE_GOAL = 1e-12
 
 
 class Solution(NamedTuple):
@@ -36,7 +39,10 @@ class Factors:
     def __init__(self, A: sp.csc_array, pivoting: Pivoting) -> None:
         self._matrix, self.pivoting = A, pivoting
         self._equations: dict[bool, Equations] = {}  # Of A, and of its adjoint.
-        self._row_places, self._column_places = inverted(pivoting.rows), inverted(pivoting.columns)
+        # NumPy would widen narrower indices at each solve.
+        self._orders = pivoting.rows.astype(np.intp), pivoting.columns.astype(np.intp)
+        self._places = inverted(self._orders[0]), inverted(self._orders[1])
+        self._is_symmetric = is_own_transpose(A)
         permuted = A[pivoting.rows][:, pivoting.columns]
         permuted.eliminate_zeros()
         threshold = None if pivoting.is_partial else PLANNED_THRESHOLD
@@ -47,17 +53,21 @@ class Factors:
 
     def substitute(self, b: NDArray[Any], adjoint: bool = False) -> NDArray[Any]:
         """A solve with the factors alone."""
-        rows = self.pivoting.columns if adjoint else self.pivoting.rows
-        y = b.take(rows, axis=0).astype(self._matrix.dtype, copy=False)
+        # For one column, SuperLU's transposed solve takes about 0.7 of the time of its plain one.
+        if self._is_symmetric and not adjoint and b.shape[1] == 1:
+            return self.substitute(b.conj(), adjoint=True).conj()
+        y = b.T.take(self._orders[adjoint], axis=1).T.astype(self._matrix.dtype, copy=False)
         for span, lu, rows_above, above in self.blocks if adjoint else reversed(self.blocks):
             if adjoint and len(rows_above):
                 y[span] -= above.conj().T @ y[rows_above]
             y[span] = lu.solve(y[span], adjoint)
             if not adjoint and len(rows_above):
                 y[rows_above] -= above @ y[span]
-        return y.take(self._row_places if adjoint else self._column_places, axis=0)
+        return y.T.take(self._places[not adjoint], axis=1).T
 
-    def solve(self, b: NDArray[Any], adjoint: bool = False, goal: float = SETTLED) -> Solution:
+    def solve(
+        self, b: NDArray[Any], adjoint: bool = False, goal: float = COMPONENTWISE_GOAL
+    ) -> Solution:
         """Refine until accurate, and on until each equation's error meets the goal or stalls."""
         if adjoint not in self._equations:
             A = self._matrix.conj().T if adjoint else self._matrix.tocsr()

@@ -9,11 +9,13 @@ from numpy.typing import NDArray
 
 from blporder._kernel import Ints
 from blporder.graph.convert import as_graph
+from blporder.graph.renumbering import inverted
 from blporder.ordering.api import nested_dissection, order_matrix
 from blporder.ordering.policy.options import short_tree_settings
 from blporder.solve.lu.blocks import block_stops, diagonal_blocks
 from blporder.solve.lu.matching import WEAK, match_pairs, match_rows
 from blporder.solve.lu.trial import would_cancel
+from blporder.solve.values import places
 from blporder.symbolic.etree import postordered
 
 # Planned pivots suit a scaled matrix unless more than this share of them is tiny.
@@ -34,83 +36,90 @@ class Pivoting(NamedTuple):
     blocks: int = 1  # It was ordered for so many diagonal blocks.
 
 
-def pivotings(
-    A: sp.csc_array, given: Ints | None, options: dict[str, Any], last: Pivoting | None
-) -> Iterator[Pivoting]:
-    """Ways to factorise a scaled matrix, from the cheapest to the safest.
+class Planner:
+    """Plans pivots, and orders for them under these options, or keeps to a `given` order."""
 
-    The one that served for the `last` values comes first, if it still suits.
-    """
-    if last and last.blocks > 1 and len(block_stops(A, last.rows, last.columns)) < last.blocks:
-        last = None  # New entries have joined some blocks.
-    keeps_last = last and (last.is_partial or _suits(A, last.rows, last.columns))
-    first = last if keeps_last else _plan(A, given, options)
-    if first and (first.is_partial or not would_cancel(A, first.rows, first.columns)):
-        yield first
-    if given is not None and not (last and last.is_partial):
-        yield Pivoting(given, given, is_partial=True)
-    if count := options.get("factorizations"):
-        options = options | {"factorizations": PARTIAL_EFFORT * count}
-    # The Cholesky factor of AᵀA bounds the fill under any pivots.
-    blocks, component = diagonal_blocks(A)
-    columns = _by_component(nested_dissection(blocks, mode="ata", **options), component)
-    yield Pivoting(columns, columns, is_partial=True, blocks=component.max() + 1)
-    # Even partial pivots can grow, along a tall tree or a matrix's own order: so have neither.
-    columns = np.random.default_rng(0).permutation(len(columns)).astype(np.int32)
-    short, workers = short_tree_settings(SAFE_LEAF), options.get("workers")
-    found = order_matrix(
-        A[:, columns], keeps_pattern=False, settings=short, mode="ata", workers=workers
-    )
-    columns = columns[found.perm]
-    yield Pivoting(columns, columns, is_partial=True)
+    def __init__(self, given: Ints | None, options: dict[str, Any]) -> None:
+        self.given, self.options = given, options
+
+    def pivotings(self, A: sp.csc_array, last: Pivoting | None) -> Iterator[Pivoting]:
+        """Ways to factorise a scaled matrix, from the cheapest to the safest.
+
+        The one that served for the `last` values comes first, if it still suits.
+        """
+        if last and last.blocks > 1 and len(block_stops(A, last.rows, last.columns)) < last.blocks:
+            last = None  # New entries have joined some blocks.
+        keeps_last = last and (last.is_partial or _suits(A, last.rows, last.columns))
+        first = last if keeps_last else self._plan(A)
+        if first and (first.is_partial or not would_cancel(A, first.rows, first.columns)):
+            yield first
+        if self.given is not None and not (last and last.is_partial):
+            yield Pivoting(self.given, self.given, is_partial=True)
+        yield self.for_any_pivots(A)
+        yield self._along_a_short_tree(A)
+
+    def order(self, A: sp.csc_array, **options: Any) -> NDArray[np.intp]:
+        return nested_dissection(A, **self.options | options)
+
+    def _plan(self, A: sp.csc_array) -> Pivoting | None:
+        magnitudes, each = abs(A), np.arange(A.shape[0], dtype=np.int32)
+        if _suits(A, partners := match_pairs(magnitudes), each):
+            del magnitudes
+            return self._for_pivots(A, partners, np.minimum(partners, each))
+        # A row for each column serves rows that are out of place. It does not serve a symmetric
+        # pattern whose pairs fall short: there the pivots would cancel each other.
+        is_out_of_place = 2 * magnitudes.multiply(magnitudes.T).nnz < magnitudes.nnz
+        if is_out_of_place and (row_of := match_rows(magnitudes, WEAK)) is not None:
+            del magnitudes
+            return self._for_pivots(A[row_of], row_of, each)
+        return None
+
+    def _for_pivots(self, A: sp.csc_array, row_of: Ints, leaders: Ints) -> Pivoting:
+        """The pivots ``(row_of[j], j)``, in an order for the pattern A."""
+        blocks, component = (
+            diagonal_blocks(A) if self.given is None else (A, np.zeros_like(leaders))
+        )
+        columns = _by_component(self._order_groups(blocks, leaders), component)
+        return Pivoting(row_of[columns], columns, is_partial=False, blocks=component.max() + 1)
+
+    def for_any_pivots(self, A: sp.csc_array) -> Pivoting:
+        """The Cholesky factor of AᵀA bounds the fill under any pivots."""
+        count = self.options.get("factorizations")
+        blocks, component = diagonal_blocks(A)
+        order = self.order(blocks, mode="ata", factorizations=count and PARTIAL_EFFORT * count)
+        columns = _by_component(order, component)
+        return Pivoting(columns, columns, is_partial=True, blocks=component.max() + 1)
+
+    def _along_a_short_tree(self, A: sp.csc_array) -> Pivoting:
+        """Even partial pivots can grow, along a tall tree or a matrix's own order: have neither."""
+        columns = np.random.default_rng(0).permutation(A.shape[0]).astype(np.int32)
+        short, workers = short_tree_settings(SAFE_LEAF), self.options.get("workers")
+        found = order_matrix(
+            A[:, columns], keeps_pattern=False, settings=short, mode="ata", workers=workers
+        )
+        return Pivoting(columns[found.perm], columns[found.perm], is_partial=True)
+
+    def _order_groups(self, A: sp.csc_array, leaders: Ints) -> Ints:
+        """Order the indices that share a leader as one vertex, or at the later's given place."""
+        group = (np.cumsum(leaders == np.arange(len(leaders)), dtype=np.int32) - 1)[leaders]
+        sizes = np.bincount(group)
+        if len(sizes) < len(group):
+            ends = tuple(group[index] for index in places(A))
+            A = sp.csc_array((np.ones(A.nnz, np.bool_), ends), shape=(len(sizes), len(sizes)))
+            del ends
+        if self.given is None:
+            order = self.order(A, weights=sizes)
+        else:
+            latest = np.zeros(len(sizes), np.intp)
+            np.maximum.at(latest, group[self.given], np.arange(len(self.given)))
+            order = np.argsort(latest)
+        position = inverted(postordered(as_graph(A), order.astype(np.int32)))
+        return np.argsort(position[group], kind="stable").astype(np.int32)
 
 
 def _suits(A: sp.csc_array, rows: Ints, columns: Ints) -> bool:
     return bool((np.abs(A[rows, columns]) < TINY).mean() <= MOST_TINY)
 
 
-def _plan(A: sp.csc_array, given: Ints | None, options: dict[str, Any]) -> Pivoting | None:
-    magnitudes, each = abs(A), np.arange(A.shape[0], dtype=np.int32)
-    if _suits(A, partners := match_pairs(magnitudes), each):
-        del magnitudes
-        return _ordered(A, partners, np.minimum(partners, each), given, options)
-    # A row for each column serves rows that are out of place. It does not serve a symmetric
-    # pattern whose pairs fall short: there the pivots would cancel each other.
-    is_out_of_place = 2 * magnitudes.multiply(magnitudes.T).nnz < magnitudes.nnz
-    if is_out_of_place and (row_of := match_rows(magnitudes, WEAK)) is not None:
-        del magnitudes
-        return _ordered(A[row_of], row_of, each, given, options)
-    return None
-
-
-def _ordered(
-    A: sp.csc_array, row_of: Ints, leaders: Ints, given: Ints | None, options: dict[str, Any]
-) -> Pivoting:
-    """The pivots ``(row_of[j], j)``, in an order for the pattern A."""
-    blocks, component = diagonal_blocks(A) if given is None else (A, np.zeros_like(leaders))
-    columns = _by_component(_order_groups(blocks, leaders, given, options), component)
-    return Pivoting(row_of[columns], columns, is_partial=False, blocks=component.max() + 1)
-
-
 def _by_component(order: NDArray[Any], component: Ints) -> Ints:
     return order[np.argsort(component[order], kind="stable")].astype(np.int32)
-
-
-def _order_groups(
-    A: sp.csc_array, leaders: Ints, given: Ints | None, options: dict[str, Any]
-) -> Ints:
-    """Order the indices that share a leader as one vertex, or at the later's place if given."""
-    group = (np.cumsum(leaders == np.arange(len(leaders)), dtype=np.int32) - 1)[leaders]
-    sizes, entries = np.bincount(group), A.tocoo(copy=False)
-    if len(sizes) < len(group):
-        links = np.ones(entries.nnz, np.bool_), (group[entries.row], group[entries.col])
-        A = sp.coo_array(links, shape=(len(sizes), len(sizes))).tocsc()
-    del entries
-    if given is None:
-        order = nested_dissection(A, weights=sizes, **options)
-    else:
-        places = np.zeros(len(sizes), np.intp)
-        np.maximum.at(places, group[given], np.arange(len(given)))
-        order = np.argsort(places)
-    position = np.argsort(postordered(as_graph(A), order.astype(np.int32)))
-    return np.argsort(position[group], kind="stable").astype(np.int32)

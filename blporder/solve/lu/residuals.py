@@ -1,4 +1,4 @@
-"""The residuals of some solutions, and their backward errors, in one pass over the matrix."""
+"""The residuals of some solutions, and their backward errors, in one pass for each."""
 
 from typing import Any, NamedTuple
 
@@ -6,7 +6,7 @@ import numpy as np
 import scipy.sparse as sp
 from numpy.typing import NDArray
 
-from blporder._kernel import Floats, inline, step
+from blporder._kernel import inline, step
 from blporder.graph.convert import as_lists
 from blporder.graph.graph import Graph
 
@@ -26,36 +26,33 @@ class Equations:
 
     def __init__(self, A: sp.csr_array) -> None:
         self._rows, self._entries = as_lists(A), A.data
-        self._norm = float(abs(A).sum(axis=1).max())
+        self._norm = float((abs(A) @ np.ones(A.shape[1])).max())
         self.longest_row = int(np.diff(A.indptr).max())
 
     def residuals(self, x: NDArray[Any], b: NDArray[Any]) -> Residuals:
-        values, work = np.array(b, x.dtype, order="C"), np.zeros((5, b.shape[1]))
-        _subtract_products(self._rows, self._entries, np.ascontiguousarray(x), values, work)
-        _, largest_x, largest_b, largest_residual, largest_ratio = work
+        values, maxima = np.array(b, x.dtype, order="F"), np.empty((4, b.shape[1]))
+        for c, column in enumerate(np.ascontiguousarray(x.T)):
+            maxima[:, c] = _subtract_product(self._rows, self._entries, column, values[:, c])
+        largest_x, largest_b, largest_residual, largest_ratio = maxima
         normwise = largest_residual / np.maximum(self._norm * largest_x + largest_b, TINY)
         return Residuals(values, float(normwise.max()), float(largest_ratio.max()))
 
 
 @step
-def _subtract_products(
-    rows: Graph, entries: NDArray[Any], x: NDArray[Any], b: NDArray[Any], work: Floats
-) -> None:
-    """Turn b into b − Ax. The rows of `work` after the first get the maxima of each column."""
+def _subtract_product(
+    rows: Graph, entries: NDArray[Any], x: NDArray[Any], b: NDArray[Any]
+) -> tuple[float, float, float, float]:
+    """Turn b into r = b − Ax. Returns the largest of |x|, |b|, |r| and |r| / (|b| + |A||x|)."""
+    largest_x = largest_b = largest_residual = largest_ratio = 0.0
     for i in range(len(x)):
-        for c in range(x.shape[1]):
-            work[0, c] = _size(b[i, c])  # It becomes row i of |b| + |A||x|.
-            work[1, c] = _larger(work[1, c], _size(x[i, c]))
-            work[2, c] = _larger(work[2, c], work[0, c])
+        residual, bound = b[i], _size(b[i])
+        largest_x, largest_b = _larger(largest_x, _size(x[i])), _larger(largest_b, bound)
         for k in range(rows.offsets[i], rows.offsets[i + 1]):
-            j, entry = rows.neighbors[k], entries[k]
-            for c in range(x.shape[1]):
-                product = entry * x[j, c]
-                b[i, c] -= product
-                work[0, c] += _size(product)
-        for c in range(x.shape[1]):
-            work[3, c] = _larger(work[3, c], _size(b[i, c]))
-            work[4, c] = _larger(work[4, c], _size(b[i, c]) / max(work[0, c], TINY))
+            product = entries[k] * x[rows.neighbors[k]]
+            residual, bound = residual - product, bound + _size(product)
+        b[i], largest_residual = residual, _larger(largest_residual, _size(residual))
+        largest_ratio = _larger(largest_ratio, _size(residual) / max(bound, TINY))
+    return largest_x, largest_b, largest_residual, largest_ratio
 
 
 @inline

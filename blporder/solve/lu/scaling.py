@@ -22,9 +22,14 @@ def balance(A: sp.csc_array) -> tuple[Floats, Floats]:
     scales = np.ones((2, A.shape[0]))
     _iterate(as_lists(A), np.abs(A.data), scales[0], scales[1], np.empty(A.shape[0]))
     rows, columns = np.exp2(np.round(np.log2(scales)))
+    rescale(A, rows, columns)
+    return rows, columns
+
+
+def rescale(A: sp.csc_array, rows: Floats, columns: Floats) -> None:
+    """Multiply each row and each column by its scale, in place."""
     A.data *= rows[A.indices]
     A.data *= np.repeat(columns, np.diff(A.indptr))
-    return rows, columns
 
 
 @step
