@@ -7,12 +7,15 @@ otherwise. Keep the machine idle.
 """
 
 import argparse
+import math
 from collections import defaultdict
 from dataclasses import replace
-from operator import methodcaller
+from functools import partial
+from itertools import combinations
 from pathlib import Path
 from statistics import geometric_mean
 from types import SimpleNamespace
+from unittest import mock
 
 import numpy as np
 import scipy.sparse as sp
@@ -20,68 +23,92 @@ import scipy.sparse as sp
 import blporder
 from blporder import gallery
 from blporder.ordering.api import order_matrix
-from blporder.ordering.greedy.elimination import MIN_DEGREE
+from blporder.ordering.policy import limits
 from blporder.ordering.policy.options import settings_for
-from blporder.ordering.policy.searches import SHRINKING
-from blporder.ordering.policy.settings import PARTS
+from blporder.ordering.policy.presets import MIN_DEGREE, SHRINKING
 from blporder.separator.settings import NO_PROGRAM
 
 
-def in_strategy(change):
-    return lambda settings: replace(settings, strategy=change(settings.strategy))
+def in_strategy(**changes):
+    return lambda old: replace(old, strategy=replace(old.strategy, **changes))
 
 
 def in_searches(**changes):
-    return in_strategy(lambda old: old.with_searches(lambda search: search._replace(**changes)))
-
-
-def in_balances(change, of_small=True):
     def changed(old):
-        efforts = tuple(replace(each, balance=change(each.balance)) for each in old.efforts)
-        small = old.small._replace(balance=change(old.small.balance)) if of_small else old.small
-        return replace(old, efforts=efforts, small=small)
-
-    return in_strategy(changed)
-
-
-def in_rules(change):
-    def changed(settings):
-        small, rivalry = settings.strategy.small, settings.rivalry
-        strategy = replace(settings.strategy, small=small._replace(rule=change(small.rule)))
-        rivalry = rivalry._replace(rules=tuple(map(change, rivalry.rules)))
-        return replace(settings, strategy=strategy, rivalry=rivalry)
+        return replace(old, strategy=old.strategy.with_searches(lambda s: s._replace(**changes)))
 
     return changed
 
 
-# Each turns settings into those that lack a part.
-ABLATIONS = {part: methodcaller("without", part) for part in PARTS} | {
-    "the climb": lambda old: replace(old, rivalry=old.rivalry._replace(climb=())),
-    "postponing": in_rules(lambda rule: rule._replace(postpones=False)),
+def in_balances(change, of_small=True):
+    def changed(old):
+        tiers, small = old.strategy.tiers, old.strategy.small
+        return in_strategy(
+            tiers=tuple(each._replace(balance=change(each.balance)) for each in tiers),
+            small=small._replace(balance=change(small.balance)) if of_small else small,
+        )(old)
+
+    return changed
+
+
+def in_rivalry(**changes):
+    return lambda old: replace(old, rivalry=old.rivalry._replace(**changes))
+
+
+def in_leaves(change):
+    def changed(old):
+        small = old.strategy.small
+        return in_strategy(small=small._replace(rule=change(small.rule)))(old)
+
+    return changed
+
+
+def without_postponing(old):
+    def prompt(rule):
+        return rule._replace(postpones=False)
+
+    return in_leaves(prompt)(in_rivalry(rules=tuple(map(prompt, old.rivalry.rules)))(old))
+
+
+# A part is taken out by a change to the settings, or by limits that no graph meets.
+ABLATIONS = {
+    "twins and peeling": {"MIN_REDUCTION_SHARE": math.inf},
+    "the chordal test": partial(replace, has_chordal_test=False),
+    "renumbering": {"MIN_RENUMBERED_VERTICES": math.inf},
+    "peeling": partial(replace, has_peeling=False),
+    "dense rows last": {"DENSE_OVER_MEAN": math.inf},
+    "the trial of clusters": {"MAX_EXTRA_CLUSTER_NEIGHBORS": math.inf},
+    "pairs around hubs": {"MAX_PAIRED_VERTICES": 200},
+    "starts from hubs": in_strategy(hub_starts=0),
+    "the trial of long rows": {"MAX_LONG_ROW_SHARE": 0.0},
+    "multisection": in_strategy(max_multisected_vertices=0),
+    "rivals": in_rivalry(rules=()),
+    "the rivals' trials": in_rivalry(trials=()),
+    "windows": partial(replace, polish=None),
+    "postponing": without_postponing,
     "the halo in the balance": in_balances(lambda old: old._replace(largest_part=0.0)),
     "the limit on slices": in_balances(lambda old: old._replace(largest_part=1.0)),
     "even large cuts": in_balances(lambda old: SHRINKING, of_small=False),
-    "the light search": in_strategy(lambda old: replace(old, light_share=0.0)),
+    "the light search": in_strategy(light_share=0.0),
     "the band": in_searches(band_first=False, band_rounds=0),
-    "fine level sets": in_searches(fine_sweeps=0),
+    "fine level sets": in_searches(fine_level_sets=0),
     "mountain climbing": in_searches(algorithm=NO_PROGRAM),
     "clusters": in_searches(cluster=0),
-    "inherited clusters": in_searches(inherits=False),
     "a second try": in_searches(tries=1),
-    "fill in the leaves": in_strategy(
-        lambda old: replace(old, small=old.small._replace(rule=MIN_DEGREE))
-    ),
+    "fill in the leaves": in_leaves(lambda rule: MIN_DEGREE),
 }
 
 
 def order(A, preset="default", seed=0, without=None, workers=None):
-    settings = settings_for(preset, seed=seed)
-    settings = ABLATIONS[without](settings) if without else settings
-    return order_matrix(A, keeps_pattern=False, settings=settings, workers=workers).perm
+    settings, change = settings_for(preset, seed=seed), ABLATIONS[without] if without else {}
+    if callable(change):
+        settings, change = change(settings), {}
+    with mock.patch.dict(vars(limits), change):
+        return order_matrix(A, keeps_pattern=False, settings=settings, workers=workers).perm
 
 
 def with_long_rows(A, rows, length):
-    """A, bordered by rows that each have so many entries in random places."""
+    """A, bordered by rows that each have `length` entries in random places."""
     rng, n = np.random.default_rng(0), A.shape[0]
     places = np.repeat(np.arange(rows), length), rng.integers(n, size=rows * length)
     border = sp.coo_array((np.ones(rows * length), places), (rows, n))
@@ -106,6 +133,23 @@ def spectral_elements(elements, degree):
     return sp.kronsum(sp.kronsum(line, line), line, format="csr")
 
 
+def crossed_effects(levels, share):
+    """Effects for each triple of five crossed factors, of whose cells this share is observed."""
+    rng = np.random.default_rng(0)
+    cells = rng.integers(levels, size=(int(share * levels**5), 5))
+    effects = [
+        k * levels**3 + cells[:, triple] @ levels ** np.arange(3)
+        for k, triple in enumerate(map(list, combinations(range(5), 3)))
+    ]
+    effects += [
+        10 * levels**3 + k * levels**2 + cells[:, pair] @ [1, levels]
+        for k, pair in enumerate(map(list, combinations(range(5), 2)))
+    ]
+    columns = np.transpose(effects).ravel()
+    design = sp.csr_array((np.ones(len(columns)), columns, 20 * np.arange(len(cells) + 1)))
+    return design.T @ design
+
+
 def hard_shapes():
     """Graphs that the guards are there for, each a class of its own."""
     grid, blocks = gallery.laplacian(200, 200), sp.block_diag(800 * [gallery.laplacian(7, 7)])
@@ -115,6 +159,7 @@ def hard_shapes():
     yield "chordal", random_two_tree(100_000)
     yield "bar", gallery.laplacian(2000, 5, 5)
     yield "spectral", spectral_elements(8, 4)
+    yield "crossed", crossed_effects(9, 0.05)
     yield "grid", gallery.laplacian(40, 40, 40)
 
 

@@ -20,8 +20,8 @@ import scipy.sparse as sp
 from suite import clocked, folder_parser, matrices, print_table, with_peak
 
 import blporder
-from blporder.comparison.patterns import whole_pattern
-from blporder.comparison.values import stand_in_values
+from blporder.comparison.factors import stand_in_values
+from blporder.comparison.peers import whole_pattern
 
 PEERS = ("amd", "nesdis")
 MESHES = ("mesh2d", "mesh3d", "structural")

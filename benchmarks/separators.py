@@ -14,8 +14,7 @@ import numpy as np
 from suite import clocked, folder_parser, matrices, print_table, read_table
 
 import blporder
-from blporder.separator.presets import FM_PATIENCE, MESH, PAPER, PRESETS
-from blporder.separator.settings import MCA, MCA_CP, MCA_GR
+from blporder.separator.settings import FM_PATIENCE, MCA, MCA_CP, MCA_GR, MESH, PAPER, PRESETS
 
 VARIANTS = {
     "blp_rm": {"preset": "paper", "matching": "random"},
@@ -34,7 +33,10 @@ def ablations():
         "+ c-perturbations": {"algorithm": MCA_CP},
         "+ γ-perturbations (BLP_HE)": {"algorithm": MCA_GR},
         "+ FM moves (BLP_HEFM)": {"patience": FM_PATIENCE},
-        "+ level sets": {"coarse_sweeps": MESH.coarse_sweeps, "fine_sweeps": MESH.fine_sweeps},
+        "+ level sets": {
+            "coarse_level_sets": MESH.coarse_level_sets,
+            "fine_level_sets": MESH.fine_level_sets,
+        },
         "− both perturbations": {"algorithm": MCA},
         "+ repacking": {"repack": True},
         "+ exact band": {"band": MESH.band, "band_rounds": MESH.band_rounds},

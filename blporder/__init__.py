@@ -44,8 +44,8 @@ if TYPE_CHECKING:
     from blporder.separator.api import Separator as Separator
     from blporder.separator.api import refine_separator as refine_separator
     from blporder.separator.api import vertex_separator as vertex_separator
-    from blporder.solve.api import factorize as factorize
     from blporder.solve.factorization import Factorization as Factorization
+    from blporder.solve.factorization import factorize as factorize
     from blporder.symbolic.stats import FillStats as FillStats
     from blporder.symbolic.stats import fill_stats as fill_stats
 
@@ -71,7 +71,7 @@ _HOMES = {
     "FillStats": "symbolic.stats",
     "fill_stats": "symbolic.stats",
     "Factorization": "solve.factorization",
-    "factorize": "solve.api",
+    "factorize": "solve.factorization",
 }
 
 _MODULES = ("gallery", "linalg", "plot")

@@ -30,7 +30,7 @@ HEARTBEAT_SECONDS = 0.05
 # `Thread.start` waits for it for ever.
 ROOM_FOR_A_THREAD = 160
 # Each thread's heap stays as large as its largest job was. So with more than a few threads, a job
-# that took so many seconds of CPU is followed by returning that memory.
+# that took this many seconds of CPU is followed by returning that memory.
 FEW_THREADS, LONG_JOB = 4, 0.005
 
 

@@ -12,19 +12,15 @@ from blporder._kernel import origins
 from blporder._kernel.compiled import why_unstored
 from blporder._scheduler import run_here
 from blporder.graph.convert import as_graph, copy_in_pieces
-from blporder.graph.extraction import extract_in_pieces
+from blporder.graph.extraction import extract_in_pieces, renumber
 from blporder.graph.graph import Graph
 from blporder.graph.region import whole_region
-from blporder.graph.renumbering import renumber
-from blporder.ordering.candidates.dissections import is_connected
-from blporder.ordering.policy.presets import PRESETS
-from blporder.ordering.policy.searches import STEADY
-from blporder.ordering.reductions.near_twins import union_graph
-from blporder.ordering.tree.binary import binary_tree
+from blporder.ordering.dissection.driver import is_connected
+from blporder.ordering.policy.presets import PRESETS, STEADY
+from blporder.ordering.tree.blocks import binary_tree
 from blporder.separator.coarsening.clustering import cluster_size
-from blporder.separator.coarsening.inheritance import are_near_size, graph_of_clusters
-from blporder.separator.divided import clustered
 from blporder.separator.partition import UNIT_EDGES, WeightedGraph
+from blporder.separator.searches import clustered
 from blporder.symbolic.binning import bin_factor
 
 
@@ -97,13 +93,10 @@ def _treat_as_large(graph: Graph) -> None:
     """Call what only a large matrix would reach."""
     run_here(renumber(graph))
     run_here(copy_in_pieces(graph, 0))
-    union_graph(graph, np.zeros(len(graph.offsets) - 1, np.int32), 1)
     ones = np.ones(len(graph.offsets) - 1)
     region = whole_region(graph, ones.astype(np.int32))
     run_here(is_connected(region))
     run_here(extract_in_pieces(region, np.zeros(1, np.int32), np.zeros(len(ones), np.uint8)))
     weighted = WeightedGraph(*graph, UNIT_EDGES, ones, ones)
     cluster_size(weighted, STEADY)
-    clusters = run_here(clustered(weighted, STEADY.cluster, seed=0))
-    are_near_size(clusters, STEADY.cluster)
-    graph_of_clusters(weighted, clusters)
+    run_here(clustered(weighted, STEADY.cluster, seed=0))

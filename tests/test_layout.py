@@ -19,6 +19,7 @@ LAYERS = [
     {"plot", "gallery"},
     {"stand_in"},
     {"comparison"},
+    {"drawing"},
     {"linalg"},
     {"solve"},
     {"io"},
@@ -76,7 +77,7 @@ def test_imports_point_down(module):
     "source",
     [
         "import blporder",
-        "import blporder.io.output.atomic",
+        "import blporder.io.atomic",
         "from blporder import plot",
         "from ..ordering import driver",
         "def late():\n    from blporder.cli import main",
@@ -88,14 +89,15 @@ def test_an_upward_import_is_noticed(source):
 
 ORDERING_LAYERS = [
     {"__init__", "api"},
-    {"constraints"},
+    {"updating"},
+    {"stages", "columns"},
     {"pipeline", "result"},
-    {"policy"},
+    {"rivals", "trials", "polishing"},
     {"candidates"},
     {"dissection"},
     {"tree"},
-    {"refinement"},
     {"greedy", "reductions"},
+    {"policy"},
 ]
 
 
@@ -120,6 +122,13 @@ def test_no_files_import_each_other_in_a_circle():
         imports[name] = set(filter(None, homes))
     assert "blporder._kernel.compiler.plain" in imports["blporder._kernel.compiled"]
     TopologicalSorter(imports).prepare()  # It raises at a cycle.
+
+
+def test_imports_by_name_point_down_too():
+    for module in MODULES:
+        source = (PACKAGE / module).read_text("utf-8")
+        named = re.findall(r'import_module\(f?"(blporder[\w.]*)', source)
+        assert upward_imports("\n".join(f"import {name}" for name in named), module) == []
 
 
 def test_only_the_helpers_at_the_top_start_with_an_underscore():

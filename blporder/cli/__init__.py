@@ -14,9 +14,8 @@ from blporder import __version__
 from blporder.cli import console
 from blporder.cli.commands import compare, fill, order, plot, separator, warmup
 from blporder.cli.commands.run import run as run_command
-from blporder.cli.failures import ExitCode, report
+from blporder.cli.endings import ExitCode, report, run_until_signalled
 from blporder.cli.options import examples
-from blporder.cli.signals import run_until_signalled
 
 
 @click.group(

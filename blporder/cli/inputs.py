@@ -1,4 +1,4 @@
-"""A matrix file, and the files that say something about its rows."""
+"""A matrix file or a folder of them, and the files that say something about its rows."""
 
 from __future__ import annotations
 
@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 import blporder
+from blporder.cli import console
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -183,3 +184,31 @@ class Input:
 def _first_ids(ids: Any, n: int) -> Any:
     """Those of rectangular triplets run along the longer side."""
     return ids if ids is None or len(ids) == n else type(ids).of(ids[:n], ids.listed)
+
+
+def matrix_files(paths: Iterable[str], *, any_name: bool) -> list[str]:
+    """The paths, with each folder replaced by its matrices in the order of their names."""
+    files = []
+    for path in paths:
+        files += _matrices_in(path, any_name) if os.path.isdir(path) else [path]
+    return files
+
+
+def _matrices_in(folder: str, any_name: bool) -> list[str]:
+    with os.scandir(folder) as entries:
+        visible = sorted(e.path for e in entries if e.is_file() and not e.name.startswith("."))
+    matrices = [path for path in visible if any_name or _is_named_as_matrix(path)]
+    if not matrices:
+        raise ValueError(f"{folder}: there is no matrix file in this folder")
+    if others := len(visible) - len(matrices):
+        console.say(f"{folder}: {others} of its files are not named as matrices, and are left out")
+    return matrices
+
+
+def _is_named_as_matrix(path: str) -> bool:
+    from blporder.io.names import format_of_suffix, plain_suffix
+
+    suffix = plain_suffix(path)
+    if suffix in (".csv", ".tsv"):  # Beside matrices, these are mostly an index or results.
+        return False
+    return suffix in (".txt", ".tar", ".tgz") or format_of_suffix(suffix) is not None

@@ -36,7 +36,7 @@ def _method_names(
 ) -> list[str] | None:
     if text is None:
         return None
-    from blporder.comparison.methods import check_methods
+    from blporder.comparison.problem import check_methods
 
     try:
         return check_methods(text.replace(",", " ").split())

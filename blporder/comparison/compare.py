@@ -12,15 +12,15 @@ from numpy.typing import ArrayLike
 from blporder._options import check_choice, check_switch
 from blporder._progress import Callback, progress_callback
 from blporder.comparison.factors import Factorizer
-from blporder.comparison.methods import (
+from blporder.comparison.peers import PEERS, PeerFailedError, missing_notes
+from blporder.comparison.problem import (
+    Problem,
     check_methods,
     check_perms,
     is_installed,
     options_of,
     order_by,
 )
-from blporder.comparison.peers import PEERS, PeerFailedError, missing_notes
-from blporder.comparison.problem import Problem
 from blporder.comparison.row import Row
 from blporder.comparison.table import Comparison
 from blporder.comparison.verdict import is_peer, our_entry
@@ -28,7 +28,7 @@ from blporder.graph.checks import check_seed, check_workers
 from blporder.ordering.policy.presets import PRESETS
 from blporder.solve.libraries import HOW_TO_INSTALL, has_cholmod
 
-# Where a peer's flops are within this share of ours, so many seeds tell whether that is luck.
+# Where a peer's flops are within this share of ours, this many seeds tell whether that is luck.
 CLOSE, SEEDS = 0.15, 3
 
 

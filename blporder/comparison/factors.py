@@ -1,4 +1,7 @@
-"""Factorise under each ordering of a comparison, where that is feasible."""
+"""Factorise under each ordering of a comparison, where that is feasible.
+
+The numbers are the matrix's own if Cholesky can use them, and else stand-ins.
+"""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -6,16 +9,18 @@ from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
+from numpy.linalg import LinAlgError
 
 from blporder._text import show_bytes
 from blporder.comparison.measure import FactorizationFailedError, measure_factorization
-from blporder.comparison.patterns import block_of_row, expand_blocks, whole_pattern
+from blporder.comparison.peers import block_of_row, expand_blocks, whole_pattern
 from blporder.comparison.problem import Problem
 from blporder.comparison.row import Row
-from blporder.comparison.values import own_values, stand_in_values
-from blporder.graph.convert import as_graph
-from blporder.io.input.limits import memory_limit
-from blporder.symbolic.etree import postordered
+from blporder.graph.convert import as_graph, as_lists
+from blporder.io.input.source import memory_limit
+from blporder.solve.hermitian import HermitianReader
+from blporder.solve.values import mirrored, read_values
+from blporder.symbolic.trees import postordered
 
 # A factorisation is not worth the wait if it has both this many times the fewest flops,
 SLOWEST_RATIO = 20
@@ -23,6 +28,12 @@ SLOWEST_RATIO = 20
 QUICK_FLOPS = 5e10
 # A supernodal factor with its padding and workspace, over its values alone.
 MEMORY_OVERHEAD = 2
+
+# Nothing is solved here, so values that a file has rounded are symmetric enough.
+TOLERANCE = 1e-10
+# Just enough to be definite. With a heavy diagonal the fill would decay into subnormal numbers,
+# on which processors are many times slower.
+DIAGONAL_EXCESS = 1e-6
 
 
 class Factorizer:
@@ -85,3 +96,33 @@ class Factorizer:
         perm = np.argsort(place_of_block[block_of_row(problem.sizes)], kind="stable")
         order = postordered(as_graph(self._matrix), perm.astype(np.int32))
         return self._matrix[order][:, order]
+
+
+def own_values(A: Any, pattern: sp.csr_array) -> sp.csr_array | str:
+    """A's values on all of its adjacency `pattern`, or else what is wrong with them."""
+    try:
+        values = read_values(A)
+    except TypeError:
+        return "has no values"
+    except LinAlgError:
+        return "has values that are not finite"
+    if pattern.nnz and (values.matrix.data == 1).all():
+        return "has no values"
+    reader = HermitianReader(as_lists(pattern), np.arange(pattern.shape[0], dtype=np.int32), None)
+    try:
+        lower = reader.read(values._replace(tolerance=max(values.tolerance, TOLERANCE))).lower
+    except LinAlgError:
+        return "is not Hermitian" if values.matrix.dtype.kind == "c" else "is not symmetric"
+    if not (lower.diagonal().real > 0).all():
+        return "is not positive definite"
+    # Stored zeros count as entries, and a sum of matrices would drop them.
+    A, links = mirrored(lower).tocoo(), pattern.tocoo()
+    places = np.append(A.row, links.row), np.append(A.col, links.col)
+    return sp.csr_array((np.append(A.data, np.zeros(links.nnz)), places), shape=A.shape)
+
+
+def stand_in_values(pattern: sp.csr_array) -> sp.csr_array:
+    """A positive definite matrix on an adjacency pattern: its Laplacian, slightly shifted."""
+    degrees = np.diff(pattern.indptr)
+    diagonal = sp.diags_array(degrees + DIAGONAL_EXCESS * (degrees + 1), shape=pattern.shape)
+    return sp.csr_array(diagonal - pattern.astype(float))

@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import scipy.sparse as sp
 
-from blporder.comparison.patterns import lower_triangle
+from blporder.comparison.peers import lower_triangle
 from blporder.comparison.timing import timed
 from blporder.solve.libraries import Factor, best_library
 

@@ -1,4 +1,4 @@
-"""The orderings that blporder is compared with.
+"""The orderings that blporder is compared with, and patterns as SciPy matrices, as they want them.
 
 A peer takes a clean adjacency matrix with at least one edge, and returns its permutation and the
 seconds that it took. To add one, write that function and name it in `find_peer` and `PEERS`.
@@ -12,8 +12,10 @@ import numpy as np
 import scipy.sparse as sp
 from numpy.typing import NDArray
 
-from blporder.comparison.patterns import lower_triangle
+from blporder._kernel import Longs
 from blporder.comparison.timing import timed
+from blporder.graph.convert import adjacency, as_graph
+from blporder.graph.product import read_cliques
 from blporder.solve.libraries import HOW_TO_INSTALL, cvxopt, is_importable, sksparse
 from blporder.symbolic.stats import fill_stats
 
@@ -112,3 +114,38 @@ def _through_pymetis(pattern: sp.csr_array) -> TimedPerm:
     lists = pymetis.CSRAdjacency(pattern.indptr.astype(index), pattern.indices.astype(index))
     (perm, _), seconds = timed(lambda: pymetis.nested_dissection(lists))
     return np.asarray(perm), seconds
+
+
+def lower_triangle(A: Any) -> sp.csc_array:
+    """The part of A that CHOLMOD and AMD read."""
+    lower = sp.csc_array(sp.tril(A), dtype=complex if A.dtype.kind == "c" else float)
+    lower.sum_duplicates()
+    return lower
+
+
+def whole_pattern(A: Any, mode: str | None) -> sp.csr_array:
+    """The adjacency of A + Aᵀ, AᵀA or AAᵀ, however dense."""
+    if mode is not None:
+        cliques = read_cliques(A, mode)
+        A = cliques.T @ cliques
+    return adjacency(as_graph(A))
+
+
+def block_of_row(sizes: Longs) -> Longs:
+    """The block that each row belongs to, where the blocks lie end to end."""
+    return np.repeat(np.arange(len(sizes)), sizes)
+
+
+def expanded_entries(pattern: sp.csr_array, sizes: Longs) -> float:
+    """How many entries `expand_blocks` would form."""
+    widths = sizes.astype(float)
+    return float(widths @ (pattern @ widths + widths))
+
+
+def expand_blocks(pattern: sp.csr_array, sizes: Longs) -> sp.csr_array:
+    """The adjacency of the rows, where each vertex and each edge stands for a dense block."""
+    if (sizes == 1).all():
+        return pattern
+    one = sp.eye_array(len(sizes), dtype=bool, format="csr")
+    spread = one[block_of_row(sizes)]
+    return adjacency(as_graph(spread @ (pattern + one) @ spread.T))

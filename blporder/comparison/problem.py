@@ -1,5 +1,6 @@
-"""One matrix with its mode and block sizes, and its ordering by each method."""
+"""One matrix with its mode and block sizes, the methods that can order it, and their checks."""
 
+from collections.abc import Iterable, Mapping
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -8,16 +9,24 @@ import scipy.sparse as sp
 from numpy.typing import NDArray
 
 from blporder._kernel import Ints
-from blporder.comparison.patterns import block_of_row, expand_blocks, expanded_entries
-from blporder.comparison.peers import Peer, TimedPerm
+from blporder.comparison.peers import (
+    PEERS,
+    Peer,
+    TimedPerm,
+    block_of_row,
+    expand_blocks,
+    expanded_entries,
+    find_peer,
+)
 from blporder.comparison.timing import timed
-from blporder.graph.checks import check_block_sizes
+from blporder.graph.checks import check_block_sizes, check_permutation
 from blporder.graph.convert import adjacency, as_graph
 from blporder.graph.product import form_what_fits, members_of, read_cliques, star_graph
 from blporder.ordering.api import nested_dissection
+from blporder.ordering.policy.presets import PRESETS
 from blporder.ordering.tree.blocks import Tree, tree_of
-from blporder.symbolic.etree import elimination_tree
 from blporder.symbolic.stats import FillStats, fill_stats
+from blporder.symbolic.trees import elimination_tree
 
 # The peers take no block sizes, so they order the rows themselves, up to this many entries.
 MOST_EXPANDED_ENTRIES = 10**8
@@ -26,6 +35,9 @@ MOST_EXPANDED_ENTRIES = 10**8
 SPARE_ROOM, ROOM_PER_ENTRY = 2**25, 32
 # From this many rows, loading the kernels on a small matrix is cheaper than running twice.
 LARGE = 20_000
+
+DEFAULT_METHODS = ("natural", *PEERS, "blporder")
+METHODS = (*DEFAULT_METHODS, *(f"blporder-{preset}" for preset in PRESETS), "blporder-balanced")
 
 
 class _PeerInput(NamedTuple):
@@ -106,3 +118,59 @@ class Problem:
 def _small_mesh() -> sp.csr_array:
     path = sp.eye_array(14, k=1)
     return sp.kronsum(sp.kronsum(path, path), path)
+
+
+def check_methods(methods: Iterable[str] | None) -> list[str]:
+    """Known names, each once. None stands for `DEFAULT_METHODS`."""
+    if methods is None:
+        return list(DEFAULT_METHODS)
+    names = [methods] if isinstance(methods, str) else methods
+    if not isinstance(names, Iterable) or isinstance(names, Mapping):
+        raise TypeError(f"methods must be a list of names, not {type(methods).__name__}")
+    checked = []
+    for name in names:
+        if not isinstance(name, str):
+            raise TypeError("methods must be names: give your own permutations as perms={name: p}")
+        if name.lower() not in METHODS:
+            raise ValueError(f"there is no method {name!r}; choose from {', '.join(METHODS)}")
+        checked.append(name.lower())
+    return list(dict.fromkeys(checked))
+
+
+def check_perms(perms: Any, n: int) -> dict[str, NDArray[np.intp]]:
+    """The caller's own permutations by name. One that is None is the natural order."""
+    if not isinstance(perms, Mapping):
+        raise TypeError(f"perms must map names to permutations, not be a {type(perms).__name__}")
+    checked = {}
+    for name, perm in perms.items():
+        if not isinstance(name, str):
+            raise TypeError(f"the names in perms must be strings, not {name!r}")
+        try:
+            order = np.arange(n) if perm is None else check_permutation(perm, n)
+        except (TypeError, ValueError) as error:
+            raise type(error)(f"{name!r}: {error}") from None
+        checked[name] = order.astype(np.intp)
+    return checked
+
+
+def is_installed(method: str) -> bool:
+    return method not in PEERS or find_peer(method) is not None
+
+
+def order_by(
+    method: str, problem: Problem, **options: Any
+) -> tuple[NDArray[np.intp], float | None]:
+    """The permutation of an installed method, and its time. The options are blporder's."""
+    if method == "natural":
+        return np.arange(problem.n, dtype=np.intp), None
+    if method in PEERS and (peer := find_peer(method)):
+        perm, seconds = problem.order_by_peer(peer)
+    else:
+        perm, seconds = problem.order_by_blporder(**options | options_of(method))
+    return perm.astype(np.intp), seconds
+
+
+def options_of(method: str) -> dict[str, Any]:
+    """The options of `nested_dissection` that a name such as "blporder-fast" stands for."""
+    variant = method.partition("-")[2]
+    return {"balanced": True} if variant == "balanced" else {"preset": variant} if variant else {}

@@ -1,18 +1,18 @@
-"""The result of a comparison, and the forms that it takes: text, HTML, records and CSV."""
+"""The result of a comparison, the forms that it takes, and the means of several."""
 
 from __future__ import annotations
 
 import csv
-import html
 import io
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import fields
-from importlib import import_module
+from statistics import geometric_mean
 from typing import TYPE_CHECKING, Any
 
 from blporder._text import printable, show_bytes, show_seconds, table_text
+from blporder.comparison.page import escaped, html_table, page, section, tag
 from blporder.comparison.row import Row
-from blporder.comparison.verdict import verdict
+from blporder.comparison.verdict import IN_USE_TODAY, predicted_seconds, verdict
 
 if TYPE_CHECKING:
     from blporder.comparison.problem import Problem
@@ -68,8 +68,7 @@ class Comparison(Mapping[str, Row]):
 
         It needs Matplotlib.
         """
-        report = import_module("blporder.plot.report")  # Pictures lie in a layer above this one.
-        return report.page([self], [report.section(self)], self._call)
+        return page([self.name], None, [self._section()], self._call)
 
     def to_records(self) -> list[dict[str, Any]]:
         """One dict a method, ready for JSON or pandas: `matrix`, `n` and a row's figures."""
@@ -92,6 +91,11 @@ class Comparison(Mapping[str, Row]):
     def _repr_html_(self) -> str:
         paragraphs = "".join(tag("p", escaped(line)) for line in (*self.notes, *self.verdict))
         return html_table(self._cells(), self._title()) + paragraphs
+
+    def _section(self) -> str:
+        """Its part of a page."""
+        rows = list(self.values()) if self.n else []
+        return section(self._title(), self.verdict, self._cells(), self.notes, rows, self._problem)
 
     def _title(self) -> str:
         return f"n = {self.n:,}" if self.name is None else f"{printable(self.name)}, n = {self.n:,}"
@@ -136,19 +140,42 @@ def _as_text(cell: Any) -> Any:
     return "'" * cell.lstrip(" ").startswith(_FORMULA_STARTS) + printable(cell)
 
 
-def html_table(cells: list[list[str]], caption: str | None = None) -> str:
-    """The first line has the headings."""
-    rows = [
-        tag("tr", "".join(tag("td" if k else "th", escaped(cell)) for cell in line))
-        for k, line in enumerate(cells)
-    ]
-    return tag("table", (tag("caption", escaped(caption)) if caption else "") + "\n".join(rows))
+def summary(tables: Sequence[Comparison]) -> tuple[str, list[list[str]], str] | None:
+    """A title, the cells and a note, if several tables have METIS, or else AMD, to refer to."""
+    for base in IN_USE_TODAY:
+        rated = [table for table in tables if base in table and table[base].nnz]
+        if len(rated) > 1:
+            break
+    else:
+        return None
+    is_timed = all(table[base].factor_seconds for table in rated)
+    measures: dict[str, Callable[[Row], float | None]] = {
+        "nnz(L)": lambda row: row.nnz,
+        "flops": lambda row: row.flops,
+        "ordering": lambda row: row.order_seconds,
+        "factor": (lambda row: row.factor_seconds) if is_timed else predicted_seconds,
+    }
+    over = base.upper()
+    cells = [["method", *(f"{name}/{over}" for name in measures), "worst flops", "on"]]
+    for method in dict.fromkeys(method for table in rated for method in table):
+        having = [table for table in rated if method in table]
+        means = [_mean([(of(t[method]), of(t[base])) for t in having]) for of in measures.values()]
+        ratios = [table[method].flops / table[base].flops for table in having]
+        worst = having[ratios.index(max(ratios))].name or ""
+        cells.append(
+            [
+                printable(method),
+                *means,
+                f"{max(ratios):,.2f}",
+                "-" if method == base else printable(worst),
+            ]
+        )
+    note = (
+        f"Ordering times were timed. Factorisation times were {'too' if is_timed else 'predicted'}."
+    )
+    return f"Geometric means over {len(rated)} matrices", cells, note
 
 
-def tag(name: str, content: str) -> str:
-    return f"<{name}>{content}</{name}>"
-
-
-def escaped(text: str) -> str:
-    """Notebooks typeset what lies between two dollar signs, unless a tag comes between."""
-    return html.escape(printable(text)).replace("$", "<span>$</span>")
+def _mean(pairs: list[tuple[float | None, float | None]]) -> str:
+    ratios = [own / base for own, base in pairs if own and base]
+    return f"{geometric_mean(ratios):,.2f}" if ratios else "-"

@@ -6,15 +6,13 @@ from typing import TypeAlias
 
 from blporder._text import show_bytes, show_seconds
 from blporder.comparison.row import Row
-from blporder.symbolic.supernodes import SUPERNODAL_FROM
+from blporder.symbolic.supernodes import solver_seconds
 
 IN_USE_TODAY = ("metis", "amd")
-# CHOLMOD's seconds on one core for a flop, an entry and a row: see docs/comparing.md.
-SUPERNODAL, SIMPLICIAL = (4.4e-11, 1.7e-9, 1.4e-6), (1.5e-10, 2.4e-8, 7e-8)
 # Times that lie within this factor cannot be told apart, so there the flops decide.
 TIMING_NOISE = 1.1
 CLEARLY_SOONER = 1.5
-# Of several of our presets, the verdict takes the one that is quickest over so many factorisations.
+# Of several of our presets, the verdict takes the quickest over this many factorisations.
 TYPICAL_FACTORIZATIONS = 10
 LEAST_SPREAD = 0.01  # Flops count as equal within this share, even if the seeds agree better.
 TIMED = "Ordering and factorisation times were timed here. The factor's memory is predicted."
@@ -27,8 +25,7 @@ Seconds: TypeAlias = Callable[[Row], float]  # Of one factorisation.
 
 
 def predicted_seconds(row: Row) -> float:
-    flop, entry, each_row = SUPERNODAL if row.flops >= SUPERNODAL_FROM * row.nnz else SIMPLICIAL
-    return flop * row.flops + entry * row.nnz + each_row * len(row.perm)
+    return solver_seconds(row.flops, row.nnz, len(row.perm))
 
 
 def is_ours(row: Row) -> bool:

@@ -1,14 +1,16 @@
-"""The one graph type that all code below the public functions takes."""
+"""The one graph type that all code below the public functions takes, and searches of it."""
 
 from collections.abc import Callable
 from typing import NamedTuple, Protocol
 
-from blporder._kernel import Ints, Longs, inline, step
+import numpy as np
+
+from blporder._kernel import Bytes, Ints, Longs, fill, inline, kernel, step
 from blporder._kernel.primitives import prefetch, row
 
 # The standard deviation of a mesh's degrees is at most this share of their mean.
 DEGREE_SPREAD = 0.6
-# So many lists are read in the time that one takes to arrive from memory.
+# This many lists are read in the time that one takes to arrive from memory.
 LEAD = 12
 
 
@@ -60,3 +62,66 @@ def has_uneven_degrees(graph: Adjacency) -> bool:
     for v in range(n):
         squares += degree(graph, v) * degree(graph, v)
     return float(n) * squares > (1 + DEGREE_SPREAD**2) * float(len(graph.neighbors)) ** 2
+
+
+class Bfs(NamedTuple):
+    """The scratch memory of a search."""
+
+    queue: Ints  # With an entry to spare, so that a write need not wait for its test.
+    seen: Bytes
+
+
+@kernel
+def new_bfs(capacity: int) -> Bfs:
+    return Bfs(np.empty(capacity + 1, np.int32), np.empty(capacity, np.uint8))
+
+
+@inline
+def visit(graph: Adjacency, bfs: Bfs, head: int, end: int) -> int:
+    """Append the unseen neighbours of the vertex at the queue's head, and return its new end."""
+    look_ahead(graph, bfs.queue, head, end)
+    for u in adjacent(graph, bfs.queue[head]):
+        bfs.queue[end] = u
+        end += bfs.seen[u] == 0
+        bfs.seen[u] = True
+    return end
+
+
+@inline
+def gather_component(graph: Adjacency, bfs: Bfs, root: int, head: int) -> int:
+    """Write all unseen vertices that the root reaches to the queue at `head`. Returns their end."""
+    bfs.queue[head], bfs.seen[root], end = root, True, head + 1
+    while head < end:
+        end = visit(graph, bfs, head, end)
+        head += 1
+    return end
+
+
+@kernel
+def nearest_vertices(graph: Graph, count: int) -> Ints:
+    """This many vertices around the first, or all of its component if that has fewer."""
+    bfs, head, end = new_bfs(vertex_count(graph)), 0, 1
+    fill(bfs.seen, False)
+    bfs.queue[0], bfs.seen[0] = 0, True
+    while head < end < count:
+        end = visit(graph, bfs, head, end)
+        head += 1
+    return bfs.queue[: min(end, count)]
+
+
+@kernel
+def search_depth(graph: Graph) -> int:
+    """The levels of a breadth-first search, over all components."""
+    n = vertex_count(graph)
+    bfs, levels, head = new_bfs(n), 0, 0
+    fill(bfs.seen, False)
+    for root in range(n):
+        if bfs.seen[root]:
+            continue
+        bfs.queue[head], bfs.seen[root], end = root, True, head + 1
+        while head < end:
+            level_end, levels = end, levels + 1
+            for i in range(head, level_end):
+                end = visit(graph, bfs, i, end)
+            head = level_end
+    return levels

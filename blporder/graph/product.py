@@ -12,9 +12,9 @@ import scipy
 
 from blporder._kernel import Ints, step
 from blporder.graph.convert import adjacency, as_graph, as_lists, sort_lists, symmetrize
+from blporder.graph.extraction import inverted
 from blporder.graph.graph import Graph, adjacent
 from blporder.graph.pattern import Entries, as_entries, read_pattern
-from blporder.graph.renumbering import inverted
 
 # A clique is left unformed where it would break these limits, which are linear in the entries of A.
 SPARE_ROOM = 2**20  # List entries that any product may have,
@@ -58,7 +58,7 @@ def with_clique_vertex(graph: Graph, members: Ints) -> Graph:
 def form_what_fits(
     cliques: scipy.sparse.csr_array, room: int
 ) -> tuple[Graph, scipy.sparse.csr_array]:
-    """The union of the smaller cliques, in so many list entries, and the other cliques."""
+    """The union of the smaller cliques, in this many list entries, and the other cliques."""
     sizes = np.diff(cliques.indptr)
     is_kept = sizes <= (ROOM_PER_CLIQUE * room) ** 0.5
     while (graph := _form_product(cliques[is_kept], room)) is None:

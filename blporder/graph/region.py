@@ -9,9 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from blporder._kernel import Bytes, Ints, Longs, copy_into, kernel
-from blporder.graph.breadth_first import gather_component, new_bfs
-from blporder.graph.clusters import NO_CLUSTERS, Clusters
-from blporder.graph.graph import Graph, vertex_count
+from blporder.graph.graph import Graph, gather_component, new_bfs, vertex_count
 
 # Of more than a few components, the small ones are bundled to about this many vertices.
 FEW_COMPONENTS = 4
@@ -34,7 +32,6 @@ class Region(NamedTuple):
     # A flag for each *carrier*, from which peeled vertices hang, or else empty. A solver may merge
     # those vertices into the carrier's front, so a carrier is the pivot wherever there is a tie.
     carriers: Bytes = NO_CARRIERS
-    clusters: Clusters = NO_CLUSTERS  # Of its own vertices.
 
 
 class Components(NamedTuple):
@@ -60,13 +57,6 @@ def components(graph: Graph, removed: Bytes) -> Components:
             starts[count + 1] = gather_component(graph, bfs, root, starts[count])
             count += 1
     return Components(starts[: count + 1], bfs.queue[: starts[count]])
-
-
-@kernel
-def with_clusters(region: Region, clusters: Clusters) -> Region:
-    """As `_replace`, which compiled code does not have."""
-    offsets, neighbors, halo, sizes, carriers, _ = region
-    return Region(offsets, neighbors, halo, sizes, carriers, clusters)
 
 
 def graph_in(region: Region) -> Graph:

@@ -41,7 +41,7 @@ def check_structure(matrix: Any) -> None:
 
 
 def check_offsets(offsets: NDArray[Any], name: str, lists: int, entries: int) -> None:
-    """Check the offsets of so many lists, in an array that has room for so many entries."""
+    """Check the offsets of this many lists, in an array that has room for this many entries."""
     _check_index_array(offsets, name)
     if len(offsets) != lists + 1:
         raise ValueError(f"{name} has {len(offsets)} entries, not {lists + 1}")

@@ -1,9 +1,9 @@
 """Matrices, permutations and lists of numbers in files, one module a format."""
 
+from blporder.io.atomic import atomic_write, check_output
 from blporder.io.matrix_file import MatrixFile
+from blporder.io.matrix_writer import write_matrix
 from blporder.io.number_list import read_numbers, write_numbers
-from blporder.io.output.atomic import atomic_write, check_output
-from blporder.io.output.matrix_writer import write_matrix
 from blporder.io.permutation import read_permutation, write_permutation
 from blporder.io.reading import FORMATS, read_file, read_matrix
 

@@ -26,7 +26,7 @@ class TripletIds(np.ndarray):
 
 
 def listed_ids(ids: Any, count: int) -> NDArray[np.int64] | None:
-    """The rows of a file of so many lines, if it is about triplets and lacks their empty rows."""
+    """The rows of a file of `count` lines, if it is about triplets and lacks their empty rows."""
     listed = getattr(ids, "listed", None)
     return listed if listed is not None and len(ids) != count == len(listed) else None
 

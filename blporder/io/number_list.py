@@ -8,13 +8,12 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from blporder._errors import FormatError
-from blporder.io.compression import compressing, plain_suffix
-from blporder.io.input.limits import BYTES_PER_ENTRY, check_memory
+from blporder.io.atomic import atomic_write
 from blporder.io.input.npy import MAGIC, read_npy
-from blporder.io.input.source import PathLike, Source, open_source
+from blporder.io.input.source import BYTES_PER_ENTRY, PathLike, Source, check_memory, open_source
 from blporder.io.input.text import Text
 from blporder.io.input.words import CommaCheck, Words, split_columns, split_words
-from blporder.io.output.atomic import atomic_write
+from blporder.io.names import compressing, plain_suffix
 
 ROWS_PER_WRITE = 1 << 16
 

@@ -10,10 +10,10 @@ from numpy.typing import ArrayLike, NDArray
 
 from blporder._errors import FormatError
 from blporder.graph.checks import check_permutation
-from blporder.graph.renumbering import inverted
-from blporder.io.compression import plain_suffix
+from blporder.graph.extraction import inverted
 from blporder.io.empty_rows import listed_ids, with_empty_rows
 from blporder.io.input.source import PathLike, open_source
+from blporder.io.names import plain_suffix
 from blporder.io.number_list import read_table, write_numbers
 
 

@@ -1,29 +1,33 @@
-"""Read a matrix from a file of any format."""
+"""Read a matrix from a file of any format, which the marks in its content and its name tell."""
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
 
 import scipy.sparse as sp
 
 from blporder._errors import FormatError
 from blporder.io.bare_table import read_bare_table
-from blporder.io.detection import declared_format
+from blporder.io.formats import abaqus, dimacs, edges, octave, petsc
 from blporder.io.formats.abaqus import read_abaqus
 from blporder.io.formats.dense import read_dense
 from blporder.io.formats.dimacs import read_dimacs
 from blporder.io.formats.edges import read_edge_list
-from blporder.io.formats.harwell_boeing.reader import read_harwell_boeing
-from blporder.io.formats.matlab.reader import read_matlab
-from blporder.io.formats.matrix_market.reader import read_matrix_market
+from blporder.io.formats.harwell_boeing import SIGNATURE, read_harwell_boeing
+from blporder.io.formats.matlab import mat_version, read_matlab
+from blporder.io.formats.matrix_market import BANNER, read_matrix_market
 from blporder.io.formats.metis import read_metis
 from blporder.io.formats.npz import read_npz
 from blporder.io.formats.octave import read_octave
 from blporder.io.formats.petsc import read_petsc
 from blporder.io.formats.triplets import read_triplets
-from blporder.io.input.archive import unpacked
-from blporder.io.input.source import PathLike, open_source
+from blporder.io.input.archive import ZIP_MAGIC, unpacked
+from blporder.io.input.npy import MAGIC
+from blporder.io.input.source import PathLike, Source, open_source
+from blporder.io.input.text import FILLED_LINE, Text
 from blporder.io.matrix_file import MatrixFile
+from blporder.io.names import TABLE, format_of_suffix
 
 _READERS: dict[str, Callable[..., MatrixFile]] = {
     "mtx": read_matrix_market,
@@ -40,6 +44,16 @@ _READERS: dict[str, Callable[..., MatrixFile]] = {
     "dimacs": read_dimacs,
 }
 FORMATS = tuple(_READERS)
+
+_UNREAD = {
+    rb"\s*(?:Mat Object:|row \d+: *\()": (
+        "PETSc's printed view of a matrix, which blporder does not read; use a binary viewer"
+    ),
+    rb"\s*0\s*\n\s*\d+[ \t]+\d+\s*\n\s*[01][ \t]+[01]{1,3}\s*\n": (
+        "a graph of Scotch's, which blporder does not read; convert it with gcv -om"
+    ),
+}
+_TRIPLET = re.compile(rb"\s*\d+[\s,]+\d+[\s,]+\S*[.eE]\S*\s*")
 
 
 def read_matrix(
@@ -133,3 +147,45 @@ def read_as(
         if variable is not None:
             raise FormatError("a variable was named, but only MATLAB and Octave files have any")
         return _READERS[format](source) if format else read_bare_table(source, is_square)
+
+
+def declared_format(source: Source) -> str | None:
+    """The format that the content marks, or else the one that the name does."""
+    head = source.head(128)
+    if head.startswith(ZIP_MAGIC):
+        return "npz"
+    if mat_version(head):
+        return "mat"
+    if petsc.index_width(source):
+        return "petsc"
+    if head.startswith(MAGIC):
+        raise FormatError("it is a dense NumPy array; save the matrix with scipy.sparse.save_npz")
+    text, named = Text(source), format_of_suffix(source.suffix)
+    first = text.find(FILLED_LINE)
+    if first is None:
+        raise FormatError("the file is empty")
+    for format, mark in ("mtx", BANNER), ("hb", SIGNATURE), ("octave", octave.SIGNATURE):
+        if mark.search(text.peek()):
+            return format
+    if named not in ("mat", "npz") and b"\0" in text.peek():
+        raise FormatError("it is binary data, or damaged text, in no format that blporder reads")
+    for pattern, what in _UNREAD.items():
+        if re.match(pattern, text.peek()):
+            raise FormatError(f"it is {what}")
+    problem = dimacs.NO_COMMENT.search(text.peek())
+    if problem and dimacs.PROBLEM.fullmatch(problem[0]):
+        return "dimacs"
+    return _marked_by_first_lines(first, text.find() or b"", None if named == TABLE else named)
+
+
+def _marked_by_first_lines(first: bytes, data: bytes, named: str | None) -> str | None:
+    if named == "metis" and first.lstrip().startswith(b"#"):  # METIS has no such comments.
+        return None
+    if named in (None, "mtx") and abaqus.FIRST_LINE.fullmatch(data):
+        return "abaqus"
+    # Abaqus gives its triplets that suffix. A line of sizes there has lost its banner instead.
+    if named == "mtx" and _TRIPLET.fullmatch(first):
+        return None
+    if named is None and (edges.NETWORKX_DATA.search(data) or edges.COLONS.match(data)):
+        return "edges"
+    return named

@@ -30,7 +30,7 @@ def patch_scipy(min_rows: int | None = None) -> ExitStack:
     Parameters
     ----------
     min_rows : int, optional
-        Take every matrix of at least so many rows that can be served, whether or not it gains,
+        Take every matrix of at least this many rows that can be served, whether or not it gains,
         and no other. By default a matrix is taken if its pattern promises a gain.
 
     Returns

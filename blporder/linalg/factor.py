@@ -16,7 +16,7 @@ from scipy.sparse.linalg import SuperLU, splu
 
 from blporder._forks import ProcessLock
 from blporder.graph.convert import as_graph
-from blporder.graph.renumbering import inverted
+from blporder.graph.extraction import inverted
 from blporder.linalg.gain import reason_for_no_gain
 from blporder.solve import OwnSpec
 from blporder.solve.cholesky import Cholesky

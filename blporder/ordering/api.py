@@ -23,15 +23,22 @@ from blporder.graph.checks import (
 )
 from blporder.graph.graph import Graph
 from blporder.graph.product import ordering_graph, with_clique_vertex
-from blporder.ordering.constraints.stages import order_afresh
-from blporder.ordering.constraints.updating.update import order_with_history, update
 from blporder.ordering.dissection.remote import Remote
 from blporder.ordering.pipeline import Runtime
 from blporder.ordering.policy.options import settings_for
 from blporder.ordering.policy.settings import Settings
 from blporder.ordering.result import Dissection, Problem
+from blporder.ordering.stages import order_afresh
+from blporder.ordering.updating.update import order_with_history, update
+from blporder.symbolic.stats import fill_stats
 
 log = logging.getLogger("blporder")
+
+METHOD_NAMES = {
+    "dissection": "nested dissection",
+    "greedy": "greedy elimination",
+    "mixed": "a mix of dissection and greedy elimination",
+}
 
 
 def nested_dissection(
@@ -105,11 +112,11 @@ def nested_dissection(
     Notes
     -----
     Indistinguishable rows are merged, and rows of low degree are eliminated first. The rest is
-    ordered by nested dissection [1]_. Each separator comes from a multilevel search, which solves
-    a bilinear program on every level [2]_, beside Fiduccia-Mattheyses moves and a maximum flow
-    [3]_. Leaves are ordered by approximate minimum fill or degree [4]_. Where there are several
-    candidates, exact flop counts decide. Each decision goes to the logger ``blporder``, at the
-    level ``INFO``.
+    ordered by nested dissection [1]_. Each separator comes from a multilevel search. That makes
+    Fiduccia-Mattheyses moves, solves a bilinear program [2]_ wherever they leave it something to
+    gain, and ends with a maximum flow [3]_. Leaves are ordered by approximate minimum fill or
+    degree [4]_. Where there are several candidates, exact flop counts decide. The main decisions
+    go to the logger ``blporder``, at the level ``INFO``.
 
     The memory is linear in the entries of A. A later release may give a better permutation.
 
@@ -225,7 +232,8 @@ def order_matrix(
     with progress_callback(progress) as report:
         problem = _read_problem(ordering_graph(A, mode, workers), weights, last, stages)
         n, entries = int(np.count_nonzero(problem.sizes)), len(problem.graph.neighbors)
-        log.info("ordering %d rows with %d entries off the diagonal: %s", n, entries, settings)
+        log.info("Ordering %d rows, with %d entries off the diagonal.", n, entries)
+        log.debug("%s", settings)
         task = _ordering_task(problem, previous, origin, keeps_pattern, settings, runtime)
         del problem  # The task alone holds the graph, and frees it once it has a smaller one.
 
@@ -235,9 +243,12 @@ def order_matrix(
                 remote.check_alive()
 
         report(0, n)
-        is_tiny = n + entries < settings.smallest_threaded and not remote
+        is_tiny = n + entries < settings.min_threaded_size and not remote
         dissection = run_here(task) if is_tiny else run(task, workers, heartbeat)
         report(n, n)
+    if log.isEnabledFor(logging.INFO):
+        flops = fill_stats(A, dissection.perm, mode=mode, weights=weights).flops
+        log.info("The winner is %s, with %.4g flops.", METHOD_NAMES[dissection.method], flops)
     return dissection
 
 

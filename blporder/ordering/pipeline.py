@@ -1,7 +1,6 @@
-"""Order a checked graph: reduce it, dissect it, challenge that, and improve the winner."""
+"""Order a checked graph: reduce it, dissect it, challenge that, and polish the winner."""
 
 import logging
-from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
@@ -9,36 +8,36 @@ import numpy as np
 
 from blporder._kernel import Ints
 from blporder._kernel.random import derive_seed
+from blporder._memory import release_freed
 from blporder._progress import WorkDone
 from blporder._scheduler import Job, Sender, Task
 from blporder.graph.extraction import extract_all
-from blporder.graph.graph import Graph
+from blporder.graph.graph import Graph, has_uneven_degrees, search_depth
 from blporder.graph.region import has_clique_vertices, whole_region
-from blporder.ordering.candidates.cheapest import Candidate, cheapest
-from blporder.ordering.candidates.dissections import as_candidate, dissect_core
-from blporder.ordering.candidates.greedy import Outcome, counted
-from blporder.ordering.candidates.polishing import polished
-from blporder.ordering.candidates.rivals import challenge, run_safeguard, will_need_safeguard
-from blporder.ordering.candidates.sweeps import sweep
-from blporder.ordering.candidates.tiny import order_tiny
-from blporder.ordering.candidates.trials import (
-    hedge_on_uneven_degrees,
-    try_coarsening,
-    try_leaf_rule,
-    try_long_rows,
-)
-from blporder.ordering.dissection.driver import Context, work_in
-from blporder.ordering.greedy.elimination import MIN_DEGREE
-from blporder.ordering.policy.payback import choose_effort
+from blporder.ordering.candidates import UNCOUNTED, Candidate, cheapest, greedy_candidate
+from blporder.ordering.dissection.driver import Context, dissect_core, work_in
+from blporder.ordering.dissection.ordering import Ordering, has_children, small_subtrees
+from blporder.ordering.policy import limits
+from blporder.ordering.policy.options import paying_effort
+from blporder.ordering.policy.presets import GREEDY, MIN_DEGREE, SHALLOW
 from blporder.ordering.policy.settings import Settings
-from blporder.ordering.reductions.chordal import perfect_order
-from blporder.ordering.reductions.reduced import Reduced, Step, expand
-from blporder.ordering.reductions.rules import reduce
-from blporder.ordering.refinement.rounds import anneal_tree
+from blporder.ordering.polishing import order_tiny, polished
+from blporder.ordering.reductions.rules import (
+    Reduced,
+    Step,
+    expand,
+    merge_twins,
+    peel_in_rounds,
+    renumber_large,
+    set_dense_rows_aside,
+)
+from blporder.ordering.reductions.simplicial import perfect_order
 from blporder.ordering.result import Dissection
+from blporder.ordering.rivals import challenge, needs_min_degree, run_min_degree
 from blporder.ordering.tree.blocks import Tree, block_stops, tree_over
-from blporder.ordering.tree.counting import count, in_postorder
-from blporder.symbolic.etree import elimination_tree
+from blporder.ordering.tree.counting import count_in_pieces, grow_tree, in_postorder
+from blporder.ordering.trials import long_rows_to_cut_first, suited_to
+from blporder.symbolic.trees import elimination_tree
 
 log = logging.getLogger("blporder")
 
@@ -50,135 +49,138 @@ class Runtime(NamedTuple):
     send: Sender | None
 
 
-class Winner(NamedTuple):
-    """An order of the exact graph, in a postorder of its elimination tree."""
-
-    order: Ints
-    parent: Ints
-    method: str  # As in a Dissection.
-
-
 def order_graph(
     graph: Graph, sizes: Ints, late: Ints, settings: Settings, runtime: Runtime
 ) -> Job[Dissection]:
     """Order a graph whose vertices stand for `sizes` rows, ending with the `late` ones."""
     if not len(late) and (tiny := _as_tiny(graph, sizes, settings)):
         return tiny
-    # The *exact* graph has the fill of the given one under every order, so candidates meet on it.
-    exact = yield from reduce(Reduced(graph, sizes, late), settings.among("twins"))
     rows = int(np.count_nonzero(sizes))
+    # The *exact* graph has the fill of the given one under every order, so candidates meet on it.
+    exact = yield from merge_twins(Reduced(graph, sizes, late))
     del graph, sizes
-    best = _without_fill(exact) if settings.among("chordal test") else None
+    best = _without_fill(exact) if settings.has_chordal_test else None
     if best is None:
-        exact = yield from reduce(exact, settings.among("renumbering"))
-        best = yield from _at_chosen_effort(exact._replace(steps=()), settings, runtime)
-    if not settings.hybrid:
-        best = best._replace(method="dissection")
-    return _as_result(best, exact.steps, rows, late)
-
-
-def _as_tiny(graph: Graph, sizes: Ints, settings: Settings) -> Dissection | None:
-    if not 0 < len(sizes) <= settings.tiny.most_vertices or "tiny" not in settings.parts:
-        return None
-    if has_clique_vertices(sizes):
-        return None
-    perm = order_tiny(graph, sizes, settings.tiny, derive_seed(settings.seed, 0))
-    if not len(perm):
-        return None
-    log.info("the factor is tiny, so greedy rules alone order it")
-    block = np.array([0, len(perm), -1], np.intp)
-    return Dissection(perm.astype(np.intp), Tree(block[:1], block[1:2], block[2:]), "greedy")
-
-
-def _without_fill(exact: Reduced) -> Winner | None:
-    if len(exact.late) or has_clique_vertices(exact.sizes):
-        return None
-    if not len(order := perfect_order(exact.graph)):
-        return None
-    log.info("the graph is chordal, so it has an order without fill")
-    return _unopposed(exact, order)
-
-
-def _unopposed(exact: Reduced, order: Ints) -> Winner:
-    """A greedy order that nothing is compared with, so that its columns need no counts."""
-    return Winner(*in_postorder(order, elimination_tree(exact.graph, order)), "greedy")
-
-
-def _at_chosen_effort(exact: Reduced, settings: Settings, runtime: Runtime) -> Task[Winner]:
-    early = None
-    if settings.upgrades:
-        settings, run = yield from choose_effort(exact, settings)
-        if run and not settings.strategy:
-            return _unopposed(exact, run.order)
-        early = counted(exact, MIN_DEGREE, run) if run else None
-    best = yield from _best_candidate(exact, early, settings, runtime)
-    return Winner(best.columns.order, best.columns.parent, best.method)
+        exact = yield from renumber_large(exact)
+        choose = _at_paying_effort if settings.factorizations else _best_candidate
+        best = yield from choose(exact._replace(steps=()), settings, runtime)
+    return _as_result(exact, best, best.method if settings.hybrid else "dissection", rows, late)
 
 
 def _best_candidate(
-    exact: Reduced, early: Outcome | None, settings: Settings, runtime: Runtime
+    exact: Reduced, settings: Settings, runtime: Runtime, min_degree: Candidate | None = None
 ) -> Task[Candidate]:
-    jobs: list[object] = [partial(_dissection, exact, settings, runtime)]
-    has_rivals = bool(settings.among("rivals")) and len(exact.late) < len(exact.sizes)
-    if has_rivals and not early and will_need_safeguard(exact, settings.rivalry):
-        dissection, early = yield [*jobs, partial(run_safeguard, exact, settings.rivalry)]
+    """One effort's result. Minimum degree may have run already."""
+    if not settings.strategy:
+        return greedy_candidate(exact, MIN_DEGREE)
+    dissecting = _dissection(exact, settings, runtime)
+    if not min_degree and needs_min_degree(exact, settings.rivalry):
+        best, min_degree = yield [dissecting, partial(run_min_degree, exact, settings.rivalry)]
     else:
-        [dissection] = yield jobs
-    log.info("dissection: %.4g flops", dissection.flops)
-    candidates = [dissection]
-    if has_rivals:
-        may_sweep = "sweeps" in settings.parts and not settings.sweeps
-        candidates = yield from challenge(exact, dissection, early, settings.rivalry, may_sweep)
-    winner = cheapest(candidates, exact.sizes, settings.balanced)
-    return (yield from _improved(exact, winner, settings))
-
-
-def _dissection(exact: Reduced, settings: Settings, runtime: Runtime) -> Job[Candidate]:
-    """Reduce the graph to its core, suit the strategy to that, and dissect it.
-
-    This hands over to another task, so that the core leaves memory as soon as it is split.
-    """
-    assert settings.strategy
-    reduced = yield from reduce(exact, settings.among("near twins", "peeling", "dense rows"))
-    core, vertices = whole_region(reduced.graph, reduced.sizes), reduced.free()
-    if settings.among("carriers first"):
-        core = core._replace(carriers=reduced.carriers)
-    if len(reduced.late):
-        [core] = extract_all(core, [vertices])
-    strategy = settings.strategy.for_core(len(vertices))
-    if has_clique_vertices(core.sizes):  # The light search would add up to 5% to the flops.
-        strategy = replace(strategy, small=strategy.small._replace(light_below=0))
-    if settings.among("coarsening trial"):
-        strategy = try_coarsening(core, strategy)
-    if settings.among("pairs"):
-        strategy = hedge_on_uneven_degrees(core, strategy)
-    if settings.among("leaf trial"):
-        strategy = try_leaf_rule(core, strategy)
-    aside = try_long_rows(core, strategy, settings.seed) if settings.among("long rows") else None
-    advance = partial(runtime.done.advance, work_in(len(vertices)))
-    context = Context(strategy, len(vertices), advance, runtime.send)
-    job = dissect_core(core, aside, settings.seed, context)
-    return as_candidate(job, vertices, reduced.steps, exact)
-
-
-def _improved(exact: Reduced, best: Candidate, settings: Settings) -> Task[Candidate]:
-    n, (rules, _, work) = len(best.columns.order), settings.rivalry
-    for share in settings.sweeps if settings.among("sweeps") and n else ():
-        best = yield from sweep(exact, best, int(share * n), rules[:2], work)
-    if settings.annealing and settings.among("annealing") and n:
-        order = yield from anneal_tree(exact, best.columns.order, settings.annealing, settings.seed)
-        best = best._replace(columns=count(exact.graph, exact.sizes, order))
-        log.info("annealing: %.4g flops", best.flops)
-    if settings.polish and settings.among("windows"):
+        [best] = yield [dissecting]
+    rivals = yield from challenge(exact, best, min_degree, settings.rivalry)
+    best = cheapest([best, *rivals], settings.balanced)
+    if settings.polish:
         best = yield from polished(exact, best, settings.polish, settings.seed)
     return best
 
 
-def _as_result(best: Winner, steps: tuple[Step, ...], rows: int, late: Ints) -> Dissection:
+def _dissection(exact: Reduced, settings: Settings, runtime: Runtime) -> Job[Candidate]:
+    """Reduce the graph to its core, suit the strategy to that, and dissect it."""
+    assert settings.strategy
+    reduced = (yield from peel_in_rounds(exact)) if settings.has_peeling else exact
+    reduced = set_dense_rows_aside(reduced)
+    core = whole_region(reduced.graph, reduced.sizes)._replace(carriers=reduced.carriers)
+    vertices = reduced.free()
+    if len(reduced.late):
+        [core] = extract_all(core, [vertices])
+    strategy = suited_to(core, settings.strategy)
+    first = long_rows_to_cut_first(core, strategy, settings.seed)
+    advance = partial(runtime.done.advance, work_in(len(vertices)))
+    context = Context(strategy, len(vertices), advance, runtime.send)
+    # Handing over lets the core leave memory as soon as it is cut.
+    job = dissect_core(core, first, settings.seed, context)
+    return _counted_on(exact, job, vertices, reduced.steps)
+
+
+def _counted_on(
+    exact: Reduced, dissecting: Job[Ordering], vertices: Ints, steps: tuple[Step, ...]
+) -> Task[Candidate]:
+    """Run a dissection of the core's `vertices`, undo the `steps`, and count the columns."""
+    [ordering] = yield [dissecting]
+    job_size = max(limits.ETREE_JOB_SHARE * len(vertices), limits.ETREE_JOB_VERTICES)
+    order, marks = expand(steps, vertices.take(ordering.order), small_subtrees(ordering, job_size))
+    growing = grow_tree(exact.graph, order, marks.reshape(-1, 2).tolist())
+    parent, _ = yield [growing, partial(release_freed, len(vertices))]
+    columns = yield from count_in_pieces(exact.graph, exact.sizes, order, parent)
+    log.info("The dissection has %.4g flops.", columns.total)
+    method = "dissection" if ordering.widths[has_children(ordering)].any() else "greedy"
+    return Candidate("the dissection", method, order).with_columns(columns)
+
+
+def _at_paying_effort(exact: Reduced, settings: Settings, runtime: Runtime) -> Task[Candidate]:
+    """Begin at the effort that a guess suggests, and go on while a costlier one would pay."""
+    graph, sizes, guess = exact.graph, exact.sizes, _guess_flops(exact)
+    effort = paying_effort(settings, graph, sizes, guess, basis=GREEDY)
+    log.info("The first effort is %s.", effort.name)
+    best = yield from _best_candidate(exact, effort, runtime)
+    min_degree = None if effort.strategy else best
+    error = max(best.flops, guess) / max(min(best.flops, guess), 1)
+    if effort.name == SHALLOW.name and error > limits.MAX_GUESS_ERROR_FACTOR:
+        # It is no bulky mesh after all, so a few cuts may well lose to minimum degree.
+        min_degree = greedy_candidate(exact, MIN_DEGREE).counted(graph, sizes)
+        best = cheapest([best, min_degree])
+    while (costlier := paying_effort(settings, graph, sizes, best.flops, effort, True)) != effort:
+        log.info("At %.3g flops, the effort %s should pay back.", best.flops, costlier.name)
+        before = best.counted(graph, sizes)._replace(name=f"the result of {effort.name}")
+        effort = costlier
+        found = yield from _best_candidate(exact, effort, runtime, min_degree)
+        found = found._replace(name=f"the result of {effort.name}")
+        best = cheapest([found, before], settings.balanced)
+        if best.flops > (1 - limits.MIN_ROUND_GAIN) * before.flops:
+            break
+    return best
+
+
+def _guess_flops(exact: Reduced) -> float:
+    """Minimum degree's flops within a factor of about four, or 0 unless it is a bulky mesh."""
+    n = len(exact.sizes)
+    if n < limits.MIN_BULKY_VERTICES or has_uneven_degrees(exact.graph):
+        return 0.0
+    depth = search_depth(exact.graph)
+    if depth < n.bit_length() or depth * depth > limits.MAX_BULKY_DEPTH_OVER_WIDTH * n:
+        return 0.0
+    width = int(exact.sizes.sum()) / depth
+    return limits.FLOPS_PER_CUBED_WIDTH * width * width * width
+
+
+def _as_tiny(graph: Graph, sizes: Ints, settings: Settings) -> Dissection | None:
+    tiny = settings.tiny
+    if not (tiny and 0 < len(sizes) <= tiny.max_vertices) or has_clique_vertices(sizes):
+        return None
+    if not len(perm := order_tiny(graph, sizes, tiny, derive_seed(settings.seed, 0))):
+        return None
+    log.info("The factor is tiny, so greedy rules alone order it.")
+    block = np.array([0, len(perm), -1], np.intp)
+    return Dissection(perm.astype(np.intp), Tree(block[:1], block[1:2], block[2:]), "greedy")
+
+
+def _without_fill(exact: Reduced) -> Candidate | None:
+    if len(exact.late) or has_clique_vertices(exact.sizes):
+        return None
+    if not len(order := perfect_order(exact.graph)):
+        return None
+    log.info("The graph is chordal, so it has an order without fill.")
+    return Candidate("the order without fill", "greedy", order)
+
+
+def _as_result(exact: Reduced, best: Candidate, method: str, rows: int, late: Ints) -> Dissection:
     """Turn vertices into rows, and put the late ones in a block above all."""
-    order, parent, method = best
+    order, parent = best.columns.order, best.columns.parent
+    if best.columns is UNCOUNTED:  # Nothing was compared with it, so only its tree is needed.
+        order, parent = in_postorder(best.order, elimination_tree(exact.graph, best.order))
     stops = np.array([len(order)]) if method == "greedy" else block_stops(parent)
-    perm, ends = expand(steps, order, stops.astype(np.int32))
+    perm, ends = expand(exact.steps, order, stops.astype(np.int32))
     row_stops = ends.astype(np.intp)
     if len(perm) + len(late) > rows:  # The clique vertices are no rows.
         perm, row_stops = perm[perm < rows], np.append(0, np.cumsum(perm < rows))[ends]

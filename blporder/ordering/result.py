@@ -11,12 +11,11 @@ from numpy.typing import NDArray
 
 from blporder._kernel import Floats, Ints, Longs
 from blporder.graph.checks import check_integer, check_permutation
+from blporder.graph.extraction import inverted
 from blporder.graph.graph import Graph
-from blporder.graph.renumbering import inverted
-from blporder.ordering.tree.binary import MOST_LEVELS, binary_tree
-from blporder.ordering.tree.blocks import Tree
+from blporder.ordering.tree.blocks import MOST_LEVELS, Tree, binary_tree
 from blporder.ordering.tree.counting import in_postorder
-from blporder.symbolic.etree import elimination_tree
+from blporder.symbolic.trees import elimination_tree
 
 
 class Problem(NamedTuple):
@@ -71,7 +70,7 @@ class Dissection:
     tree : Tree
         The blocks of columns: ``start``, ``stop`` and ``parent``.
     method : {"dissection", "greedy", "mixed"}
-        Whether greedy elimination replaced dissection nowhere, everywhere, or in some subtrees.
+        Whether greedy elimination replaced dissection nowhere, everywhere, or in some stages.
     reused : float
         The share of rows that kept their place in the tree of ``previous``, or 0.0 without one.
     """

@@ -8,21 +8,18 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.colors import to_rgb
 from matplotlib.patches import Patch
 from numpy.typing import NDArray
 
-from blporder.comparison.methods import check_methods, check_perms, is_installed, order_by
 from blporder.comparison.peers import PeerFailedError, missing_notes
-from blporder.comparison.problem import Problem
+from blporder.comparison.problem import Problem, check_methods, check_perms, is_installed, order_by
 from blporder.comparison.table import Comparison
+from blporder.drawing.factor import draw_factor
+from blporder.drawing.style import FILL, INK, panels
 from blporder.graph.checks import check_integer, check_permutation
-from blporder.plot.style import FILL, INK, MUTED, label, panels
-from blporder.symbolic.binning import Binned, bin_factor
+from blporder.symbolic.binning import bin_factor
 
 DEFAULT_METHODS = ("natural", "amd", "metis", "blporder")
-# The strength of a pixel with a single entry, where a full one has 1.
-FAINTEST = 0.35
 
 
 def fill(
@@ -77,9 +74,8 @@ def fill(
         raise ValueError("there is no ordering to draw")
     axes = panels(ax, len(named), (3.1, 3.9))
     for one, (name, perm) in zip(axes, named.items(), strict=True):
-        _draw_panel(one, bin_factor(problem.pattern, perm, pixels, bool(problem.mode)), problem.n)
-        heading = f"{label(name)}\n" if name else ""
-        one.set_title(f"{heading}nnz(L) = {problem.stats(perm).nnz:,}", size="medium", color=INK)
+        binned = bin_factor(problem.pattern, perm, pixels, bool(problem.mode))
+        draw_factor(one, binned, problem.n, name, problem.stats(perm).nnz)
     if ax is None:
         matrix = {None: "A", "ata": "$A^TA$", "aat": "$AA^T$"}[mode]
         keys = [
@@ -115,25 +111,3 @@ def _default_permutations(problem: Problem) -> Iterator[tuple[str, NDArray[np.in
             yield method, order_by(method, problem)[0]
         except PeerFailedError as error:
             warnings.warn(f"Left out: {method}. {error}.", RuntimeWarning, stacklevel=4)
-
-
-def _draw_panel(ax: Axes, binned: Binned, n: int) -> None:
-    side = max(n, 1) - 0.5
-    ax.imshow(_paint(binned), extent=(-0.5, side, side, -0.5), interpolation="antialiased")
-    ax.set(xticks=[], yticks=[])
-    ax.spines[:].set(color=MUTED, linewidth=0.6)
-
-
-def _paint(binned: Binned) -> NDArray[np.float64]:
-    """An RGB image: L below the diagonal, mixed from the two colours, and the matrix above it."""
-    matrix, factor, room = binned
-    if matrix.size == 0:
-        return np.ones((1, 1, 3))
-    above = np.triu(matrix.T, 1)
-    entries, room = factor + above, np.maximum(room, room.T)
-    fullness = np.log1p(entries) / np.log1p(room)
-    strength = np.where(entries > 0, FAINTEST + (1 - FAINTEST) * fullness, 0)[..., None]
-    # The root keeps a few entries of the matrix visible among much fill.
-    own_share = np.sqrt((matrix + above) / np.maximum(entries, 1))[..., None]
-    color = own_share * to_rgb(INK) + (1 - own_share) * to_rgb(FILL)
-    return (1 - strength * (1 - color)).clip(0, 1)

@@ -9,10 +9,10 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from numpy.typing import ArrayLike, NDArray
 
-from blporder.comparison.patterns import whole_pattern
+from blporder.comparison.peers import whole_pattern
+from blporder.drawing.separator_tree import Level, level_colors, top_levels
+from blporder.drawing.style import FAINT, MUTED, panels
 from blporder.ordering.api import dissect
-from blporder.plot.levels import Level, level_colors, top_levels
-from blporder.plot.style import FAINT, MUTED, panels
 
 # A finer mesh is drawn by a sample of its points, since its edges would merge into grey anyway.
 MOST_EDGES = 150_000

@@ -23,7 +23,6 @@ from blporder.graph.checks import (
 )
 from blporder.graph.convert import as_graph
 from blporder.graph.graph import Graph
-from blporder.separator.best_of import best_separator
 from blporder.separator.bounds import (
     as_goal,
     check_bounds,
@@ -32,11 +31,10 @@ from blporder.separator.bounds import (
     refuse_impossible,
     unit_scale,
 )
-from blporder.separator.fallback import fallback_search
 from blporder.separator.multilevel import FROM_SCRATCH
 from blporder.separator.partition import SEPARATOR, UNIT_EDGES, Goal, WeightedGraph
-from blporder.separator.presets import FM_PATIENCE, PRESETS
-from blporder.separator.settings import Search
+from blporder.separator.searches import best_separator, fallback_search
+from blporder.separator.settings import FM_PATIENCE, PRESETS, Search
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,9 +8,8 @@ from typing import TypeAlias
 import numpy as np
 
 from blporder._kernel import Bytes, copy_into, kernel
-from blporder.graph.clusters import Clusters
 from blporder.graph.graph import vertex_count
-from blporder.separator.coarsening.levels import Level, coarsen, coarsen_from_clusters
+from blporder.separator.coarsening.levels import Level, coarsen, no_labels
 from blporder.separator.partition import (
     Goal,
     Partition,
@@ -23,9 +22,7 @@ from blporder.separator.partition import (
 )
 from blporder.separator.refinement import Workspace, new_workspace, refine_finest, refine_level
 from blporder.separator.settings import Search
-from blporder.separator.starts.coarsest import solve_coarsest
-from blporder.separator.starts.hubs import try_hubs
-from blporder.separator.starts.level_sets import try_level_sets
+from blporder.separator.starts import solve_coarsest, try_hubs, try_level_sets
 
 # Several tries share the levels down to this fraction of the vertices.
 SHARED_DOWN_TO = 1 / 8
@@ -41,12 +38,9 @@ def lowest_score(separators: list[Found]) -> Found:
 
 @kernel
 def find_separator(
-    graph: WeightedGraph, goal: Goal, search: Search, seed: int, start: Bytes, clusters: Clusters
+    graph: WeightedGraph, goal: Goal, search: Search, seed: int, start: Bytes
 ) -> Found:
-    """The best separator found, from the start unless that is empty.
-
-    Its first step of coarsening is by the clusters, if there are any.
-    """
+    """The best separator found, from the start unless that is empty."""
     n = vertex_count(graph)
     work, best, other = new_workspace(n, seed), new_partition(n), new_partition(n)
     if len(start):
@@ -54,8 +48,8 @@ def find_separator(
         refine_level(graph, best, goal, search, work)
     else:
         if search.tries:
-            _run_cycles(graph, clusters, best, other, goal, search, work)
-        try_level_sets(graph, best, other, goal, search.fine_sweeps, search, work)
+            _run_cycles(graph, best, other, goal, search, work)
+        try_level_sets(graph, best, other, goal, search.fine_level_sets, search, work)
         try_hubs(graph, best, other, goal, search, work)
     refine_finest(graph, best, goal, search, work)
     for _ in range(search.v_cycles):
@@ -68,7 +62,6 @@ def find_separator(
 @kernel
 def _run_cycles(
     graph: WeightedGraph,
-    clusters: Clusters,
     best: Partition,
     other: Partition,
     goal: Goal,
@@ -77,7 +70,7 @@ def _run_cycles(
 ) -> None:
     """Run each try from one partly coarsened graph, and carry the best to the finest."""
     fork_size = max(int(SHARED_DOWN_TO * vertex_count(graph)), 2 * search.coarsest)
-    shared = coarsen_from_clusters(graph, clusters, fork_size, search, work.rng)
+    shared = coarsen(graph, no_labels(graph), fork_size, search, work.rng)
     fork = shared[len(shared) - 1]
     spare = new_partition(vertex_count(fork.graph))
     for _ in range(search.tries):
@@ -114,9 +107,9 @@ def _uncoarsen(
     while len(levels) > 1:
         coarse = levels.pop()
         graph, coarse_of = levels[len(levels) - 1].graph, coarse.coarse_of
-        copy_into(work.trial.labels, partition.labels, len(coarse.labels))
+        copy_into(work.scratch.labels, partition.labels, len(coarse.labels))
         for v in range(len(coarse_of)):
-            partition.labels[v] = work.trial.labels[coarse_of[v]]
+            partition.labels[v] = work.scratch.labels[coarse_of[v]]
         tally(graph, partition)
         if not search.shortcut or len(levels) == 1 or len(coarse_of) >= 2 * refined_at:
             refine_level(graph, partition, goal, search, work)

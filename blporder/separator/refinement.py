@@ -9,8 +9,7 @@ import numpy as np
 
 from blporder._kernel import kernel
 from blporder._kernel.random import Rng, new_rng
-from blporder.graph.breadth_first import Bfs, new_bfs
-from blporder.graph.graph import vertex_count
+from blporder.graph.graph import Bfs, new_bfs, vertex_count
 from blporder.separator.bilinear.climbing import is_plainly_stationary
 from blporder.separator.bilinear.program import point_at
 from blporder.separator.bilinear.solving import solve_program
@@ -23,10 +22,9 @@ from blporder.separator.partition import (
     new_partition,
     score,
 )
-from blporder.separator.refiners.annealing import anneal
 from blporder.separator.refiners.fiduccia_mattheyses import Mover, move_vertices, new_mover
 from blporder.separator.refiners.minimum_cut import cut_band
-from blporder.separator.refiners.repacking import repack
+from blporder.separator.refiners.networks import anneal, repack
 from blporder.separator.settings import MCA, NO_PROGRAM, Search
 
 MOST_REPACKINGS = 20
@@ -37,7 +35,7 @@ class Workspace(NamedTuple):
 
     mover: Mover
     bfs: Bfs
-    trial: Partition
+    scratch: Partition
     rng: Rng
 
 
@@ -52,17 +50,17 @@ def refine_level(
 ) -> None:
     """What each level gets: any vertex moves, and then the bilinear program."""
     if search.band_first and len(graph.edge_weights) == 0:  # Only the finest has no edge weights.
-        copy_partition(graph, work.trial, partition)
-        cut_band(graph, work.trial, goal, search)
-        keep_better(graph, goal, partition, work.trial)
+        copy_partition(graph, work.scratch, partition)
+        cut_band(graph, work.scratch, goal, search)
+        keep_better(graph, goal, partition, work.scratch)
     for _ in range(MOST_REPACKINGS):
         move_vertices(graph, partition, goal, search, work.mover, work.rng)
         if not (search.repack and repack(graph, partition, goal, work.bfs)):
             break
     is_idle = search.algorithm == MCA and is_plainly_stationary(graph, partition, goal)
     if search.algorithm != NO_PROGRAM and not is_idle:
-        solve_program(graph, point_at(graph, partition), goal, search.algorithm, work.trial)
-        keep_better(graph, goal, partition, work.trial)
+        solve_program(graph, point_at(graph, partition), goal, search.algorithm, work.scratch)
+        keep_better(graph, goal, partition, work.scratch)
 
 
 @kernel
@@ -70,18 +68,18 @@ def refine_finest(
     graph: WeightedGraph, partition: Partition, goal: Goal, search: Search, work: Workspace
 ) -> None:
     """What the finest level gets besides: annealing, and the exact solution on a band."""
-    trial = work.trial
+    scratch = work.scratch
     if search.anneal_sweeps:
-        copy_partition(graph, trial, partition)
+        copy_partition(graph, scratch, partition)
         pulls = np.empty(2 * vertex_count(graph), np.float64)
-        anneal(graph, trial, goal, search.anneal_sweeps, pulls, work.bfs, work.rng)
-        move_vertices(graph, trial, goal, search, work.mover, work.rng)
-        keep_better(graph, goal, partition, trial)
+        anneal(graph, scratch, goal, search.anneal_sweeps, pulls, work.bfs, work.rng)
+        move_vertices(graph, scratch, goal, search, work.mover, work.rng)
+        keep_better(graph, goal, partition, scratch)
     for _ in range(search.band_rounds):
-        copy_partition(graph, trial, partition)
-        cut_band(graph, trial, goal, search)
-        move_vertices(graph, trial, goal, search, work.mover, work.rng)
-        is_worth_more = score(goal, trial) < (1 - search.band_gain) * score(goal, partition)
-        keep_better(graph, goal, partition, trial)
+        copy_partition(graph, scratch, partition)
+        cut_band(graph, scratch, goal, search)
+        move_vertices(graph, scratch, goal, search, work.mover, work.rng)
+        is_worth_more = score(goal, scratch) < (1 - search.band_gain) * score(goal, partition)
+        keep_better(graph, goal, partition, scratch)
         if not is_worth_more:
             break

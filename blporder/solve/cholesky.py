@@ -11,12 +11,11 @@ from numpy.typing import NDArray
 from blporder._kernel import Floats, Ints
 from blporder.graph.graph import Graph
 from blporder.solve.errors import FactorizationError
-from blporder.solve.hermitian import HermitianReader
+from blporder.solve.hermitian import Gathered, HermitianReader
 from blporder.solve.libraries import Factor, best_library
 from blporder.solve.singular import HARMLESS_GROWTH, Singularity, find_singularity, probe
-from blporder.solve.triangle import Gathered
 from blporder.solve.values import Triangles, Values, mirrored
-from blporder.symbolic.etree import postordered
+from blporder.symbolic.trees import postordered
 
 NOT_DEFINITE = "the matrix is not positive definite"
 USE_LU = "For an indefinite one, such as a KKT system, pass kind='lu'"

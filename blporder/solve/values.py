@@ -6,8 +6,15 @@ import numpy as np
 import scipy.sparse as sp
 from numpy.typing import NDArray
 
-from blporder.graph.other_libraries import as_coo, from_other_library, from_sparse_vector, widened
-from blporder.graph.pattern import as_dense, is_metis_pair, is_networkx_graph
+from blporder.graph.pattern import (
+    as_coo,
+    as_dense,
+    from_other_library,
+    from_sparse_vector,
+    is_metis_pair,
+    is_networkx_graph,
+    widened,
+)
 from blporder.graph.structure import check_square, check_structure
 from blporder.solve.errors import FactorizationError
 from blporder.solve.singular import DOUBLE, probe

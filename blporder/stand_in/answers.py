@@ -18,10 +18,10 @@ from blporder.graph.convert import graph_of
 from blporder.graph.graph import Graph
 from blporder.graph.pattern import Lists
 from blporder.ordering.api import order_matrix
-from blporder.ordering.tree.binary import binary_tree, blocks_in_postorder
+from blporder.ordering.tree.blocks import binary_tree, blocks_in_postorder
 from blporder.ordering.tree.counting import count, in_postorder
 from blporder.symbolic.counts import column_counts
-from blporder.symbolic.etree import elimination_tree
+from blporder.symbolic.trees import elimination_tree
 
 # Ranks send the same graph, and so does CHOLMOD when it tries AMD and then METIS.
 ORDERS_KEPT = 4

@@ -1,17 +1,93 @@
-"""Replace this process by the program, with no trace of Python left on it."""
+"""Start a program with the library loaded.
+
+Variables make the program load it, and let it find its helper. The program then replaces this
+process, with no trace of Python left on it.
+"""
 
 import contextlib
 import fcntl
+import json
 import os
+import re
 import signal
 import struct
+import sys
+from collections.abc import Sequence
+from importlib.util import find_spec
 from pathlib import Path
 from typing import NoReturn
+
+from blporder.stand_in.library import PREFIX, find_library
+
+HELPERS_PACKAGES = ("numpy", "scipy", "llvmlite", "numba")
+# This Python may need them to start, and the program may change them.
+PYTHONS_VARIABLES = ("LD_LIBRARY_PATH", "PYTHONHOME")
+ASAN_AFTER_US = "verify_asan_link_order=0"
 
 HIGH_DESCRIPTOR = 100  # Above those that shell scripts name.
 TALLY_BYTES = 512
 RANK_VARIABLES = ("OMPI_COMM_WORLD_RANK", "PMIX_RANK", "PMI_RANK", "SLURM_PROCID")
 _ELF_64, _PT_INTERP = b"\x7fELF\x02\x01", 3
+
+
+def variables(
+    *,
+    preset: str,
+    balanced: bool,
+    seed: int,
+    workers: int | None,
+    min_rows: int | None,
+    quiet: bool,
+    in_place_of: Sequence[str],
+    verbose: bool = False,
+) -> dict[str, str]:
+    """The environment variables to add for the program."""
+    options: dict[str, object] = {
+        "preset": preset,
+        "balanced": balanced,
+        "seed": seed,
+        "workers": workers,
+    }
+    options |= {"verbose": verbose, "folders": _package_folders()}
+    # AddressSanitizer would refuse to start behind another preloaded library.
+    asan = [ASAN_AFTER_US, *os.environ.get("ASAN_OPTIONS", "").split(":")]
+    return _preloading(find_library()) | {
+        "ASAN_OPTIONS": ":".join(dict.fromkeys(filter(None, asan))),
+        "BLPORDER_PYTHON": sys.executable,
+        "BLPORDER_HELPER": str(Path(__file__).resolve().with_name("helper.py")),
+        "BLPORDER_OPTIONS": json.dumps(options, separators=(",", ":")),
+        "BLPORDER_CPUS": json.dumps(sorted(os.sched_getaffinity(0)), separators=(",", ":")),
+        "BLPORDER_IN_PLACE_OF": ",".join(in_place_of),
+        "BLPORDER_MIN_ROWS": "" if min_rows is None else str(min_rows),
+        "BLPORDER_QUIET": str(int(quiet)),
+        **{f"BLPORDER_{name}": os.environ.get(name, "") for name in PYTHONS_VARIABLES},
+    }
+
+
+def _preloading(library: Path) -> dict[str, str]:
+    """LD_PRELOAD splits at spaces, so a folder that has one goes in LD_LIBRARY_PATH."""
+    path, has_space = str(library), " " in str(library)
+    if re.search(r":|\$\{?(?:ORIGIN|LIB|PLATFORM)", path) or (has_space and ";" in path):
+        raise ValueError(
+            f"the dynamic linker cannot take the path {path}: set XDG_CACHE_HOME to a plainer one"
+        )
+    preloaded = re.findall(r"[^: ]+", os.environ.get("LD_PRELOAD", ""))
+    others = [each for each in preloaded if not Path(each).name.startswith(PREFIX)]
+    found = {"LD_PRELOAD": ":".join([library.name if has_space else path, *others])}
+    if has_space:
+        searched = [os.environ.get("LD_LIBRARY_PATH", ""), str(library.parent)]
+        found["LD_LIBRARY_PATH"] = ":".join(filter(None, searched))
+    return found
+
+
+def _package_folders() -> list[str]:
+    """The folders of the packages that the helper imports.
+
+    The helper ignores PYTHONPATH, by which some installers, such as Spack, make them visible.
+    """
+    origins = [spec.origin for spec in map(find_spec, HELPERS_PACKAGES) if spec and spec.origin]
+    packages = [Path(origin) for origin in origins if origin.endswith("__init__.py")]
+    return sorted({str(package.absolute().parents[1]) for package in packages})
 
 
 def replace_by(command: list[str], variables: dict[str, str], gives_notice: bool) -> NoReturn:

@@ -13,12 +13,11 @@ import scipy.sparse as sp
 
 from blporder._kernel import Ints, Longs, step
 from blporder.graph.convert import as_graph
+from blporder.graph.extraction import inverted
 from blporder.graph.graph import Graph
 from blporder.graph.product import star_graph
-from blporder.graph.renumbering import inverted
 from blporder.symbolic.counts import unfinished_ancestor
-from blporder.symbolic.etree import elimination_tree
-from blporder.symbolic.postorder import postorder
+from blporder.symbolic.trees import elimination_tree, postorder
 
 
 class Binned(NamedTuple):

@@ -4,15 +4,17 @@ Row u of L is a subtree of the elimination tree. Add the row's size at each leaf
 and subtract it where the paths from two successive leaves meet, and above the subtree's root.
 A column's count is then the sum over its descendants.
 
+From them come the flops, and the costliest path up the tree, which no number of CPUs can shorten.
+
 Source: Gilbert, Ng and Peyton (1994).
 """
 
 import numpy as np
 
-from blporder._kernel import Ints, Longs, fill, inline, kernel
+from blporder._kernel import Floats, Ints, Longs, fill, inline, kernel, step
 from blporder._kernel.primitives import prefetch
 from blporder.graph.graph import LEAD, Graph
-from blporder.symbolic.postorder import postorder
+from blporder.symbolic.trees import postorder
 
 
 @kernel
@@ -82,6 +84,38 @@ def unfinished_ancestor(ancestor: Ints, j: int) -> int:
 
 @inline
 def block_flops(columns: int, below: int) -> float:
-    """Σ (below + i)² for i = 1 … columns: the flops of a dense block with so many rows below."""
+    """Σ (below + i)² for i = 1 … columns: the flops of a dense block with this many rows below."""
     s, b = float(columns), float(below)
     return s * b * (b + s + 1) + s * (s + 1) * (2 * s + 1) / 6
+
+
+@kernel
+def flops_by_block(counts: Longs, widths: Longs) -> Floats:
+    """The flops of each block of columns, given the count of its first."""
+    flops = np.empty(len(counts), np.float64)
+    for j in range(len(counts)):
+        flops[j] = block_flops(widths[j], counts[j] - widths[j])
+    return flops
+
+
+@step
+def total(values: Floats) -> float:
+    """Added one by one, since NumPy's sum may differ between processors."""
+    result = 0.0
+    for value in values:
+        result += value
+    return result
+
+
+@kernel
+def costliest_path(parent: Ints, costs: Floats) -> Ints:
+    """The nodes from a leaf to a root whose costs add up to the most."""
+    n, leaf = len(parent), -1
+    to_root, path = np.empty(n, np.float64), np.empty(n, np.int32)
+    for j in range(n - 1, -1, -1):
+        to_root[j] = costs[j] + (to_root[parent[j]] if parent[j] >= 0 else 0.0)
+        leaf = j if leaf < 0 or to_root[j] > to_root[leaf] else leaf
+    length = 0
+    while leaf >= 0:
+        path[length], length, leaf = leaf, length + 1, parent[leaf]
+    return path[:length]

@@ -13,10 +13,9 @@ from blporder.graph.checks import check_block_sizes, check_permutation
 from blporder.graph.convert import as_graph
 from blporder.graph.graph import Graph
 from blporder.graph.product import read_cliques, star_graph
-from blporder.symbolic.counts import column_counts
-from blporder.symbolic.etree import elimination_tree
-from blporder.symbolic.paths import costliest_path, flops_by_block
+from blporder.symbolic.counts import column_counts, costliest_path, flops_by_block
 from blporder.symbolic.supernodes import factor_bytes
+from blporder.symbolic.trees import elimination_tree
 
 HALF_BITS = 31
 LOW_HALF = 2**HALF_BITS - 1

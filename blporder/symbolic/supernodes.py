@@ -1,6 +1,7 @@
-"""The supernodes that a solver forms, once it has merged small ones at the price of some zeros.
+"""What a factor costs a solver: its time, its memory, and its supernodes.
 
-The limits on those zeros are CHOLMOD's defaults, `nrelax` and `zrelax`.
+A solver merges small supernodes at the price of some zeros. The limits on those are CHOLMOD's
+defaults, `nrelax` and `zrelax`.
 """
 
 from typing import NamedTuple
@@ -8,19 +9,27 @@ from typing import NamedTuple
 import numpy as np
 
 from blporder._kernel import Ints, Longs, fill, inline, kernel
-from blporder.symbolic.postorder import postorder
+from blporder.symbolic.trees import postorder
 
 NONE = -1
-# CHOLMOD uses supernodes from so many flops for each entry of the factor.
+# CHOLMOD uses supernodes from this many flops for each entry of the factor.
 SUPERNODAL_FROM = 40
 VALUE_BYTES = 8
+# CHOLMOD's seconds on one core for a flop, an entry and a row: see docs/comparing.md.
+SUPERNODAL_SECONDS, SIMPLICIAL_SECONDS = (4.4e-11, 1.7e-9, 1.4e-6), (1.5e-10, 2.4e-8, 7e-8)
 
 
 class SupernodeTotals(NamedTuple):
     number: int
-    update_entries: float  # What all of them add to later ones: a triangle of the rows below each.
     rows: float  # The heights of all,
     values: float  # and their heights times their widths, as each is stored as a rectangle.
+
+
+def solver_seconds(flops: float, entries: float, rows: int) -> float:
+    """CHOLMOD's predicted time to analyse and factorise."""
+    is_supernodal = flops >= SUPERNODAL_FROM * entries
+    per_flop, per_entry, per_row = SUPERNODAL_SECONDS if is_supernodal else SIMPLICIAL_SECONDS
+    return per_flop * flops + per_entry * entries + per_row * rows
 
 
 def relaxed_supernodes(parent: Ints, counts: Longs, widths: Ints) -> SupernodeTotals:
@@ -72,7 +81,7 @@ def _merge_downwards(
         above = parent[j] if parent[j] >= 0 else n
         sibling[j], first_child[above] = first_child[above], j
     stack, supernode_of = np.empty(n, np.int32), np.empty(n, np.int32)
-    j, top, number, updates, rows, values = n, 0, 0, 0.0, 0.0, 0.0
+    j, top, number, rows, values = n, 0, 0, 0.0, 0.0
     columns, height, entries = 0, 0, 0.0  # Of the supernode that is growing.
     for _ in range(n):
         child = first_child[j]
@@ -88,9 +97,8 @@ def _merge_downwards(
         else:
             rows, values = rows + height, values + float(height) * columns
             number, columns, height, entries = number + 1, widths[j], counts[j], own
-            updates += _entries(height - columns, height - columns)
         supernode_of[j] = number
-    return SupernodeTotals(number, updates, rows + height, values + float(height) * columns)
+    return SupernodeTotals(number, rows + height, values + float(height) * columns)
 
 
 @inline

@@ -6,7 +6,7 @@ import scipy.io
 from numpy.testing import assert_array_equal
 
 from blporder import gallery, nested_dissection
-from blporder.cli import cluster
+from blporder.cli.commands import order
 from tests.support.cli import python, run, start
 
 
@@ -23,7 +23,7 @@ def test_a_scheduler_gets_work_and_changes_nothing():
 
 def test_a_port_that_does_not_answer(grid, monkeypatch):
     pytest.importorskip("distributed")
-    monkeypatch.setattr(cluster, "CONNECT_SECONDS", 0.2)
+    monkeypatch.setattr(order, "CONNECT_SECONDS", 0.2)
     with socket.socket() as held:
         held.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{held.getsockname()[1]}"
@@ -40,10 +40,10 @@ def test_without_dask(grid, monkeypatch):
 LOSING_THE_SCHEDULER = """
 import os, signal, sys
 from blporder import cli
-from blporder.cli import cluster
+from blporder.cli.commands import order
 from blporder.ordering.dissection import remote
 
-cluster.CONNECT_SECONDS, remote.CHECK_SECONDS = 3, 0.5
+order.CONNECT_SECONDS, remote.CHECK_SECONDS = 3, 0.5
 scheduler, jobs_before = int(sys.argv.pop()), int(sys.argv.pop())
 sent = iter(range(10**6))
 

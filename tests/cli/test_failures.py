@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from blporder.cli.failures import ExitCode
+from blporder.cli.endings import ExitCode
 from tests.support.cli import run, write_lines
 
 

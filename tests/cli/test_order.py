@@ -30,8 +30,8 @@ def test_it_prints_the_librarys_permutation_and_nothing_else(grid, flags, option
 def test_verbose_says_what_won_and_changes_no_output(grid):
     code, out, err = run("order grid.mtx --verbose")
     assert run("order grid.mtx") == (code, out, "")
-    assert "blporder: dissection: " in err
-    assert "blporder: minimum degree: " in err
+    flops = fill_stats(grid, nested_dissection(grid)).flops
+    assert f"{flops:.4g}" in err.splitlines()[-1]
 
 
 def test_compressed_standard_input(grid):

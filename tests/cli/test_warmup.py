@@ -81,8 +81,8 @@ def test_warmup_compiles_each_kernel_once_and_for_all():
     warmed, used = map(json.loads, result.out.splitlines())
     assert "blporder.symbolic.counts.column_counts" in warmed
     assert {name: count for name, count in warmed.items() if count != 1} == {
-        "blporder.solve.triangle._gather": 2,  # For real and for complex values.
-        "blporder.solve.lu.residuals._subtract_product": 2,
+        "blporder.solve.hermitian._gather": 2,  # For real and for complex values.
+        "blporder.solve.lu.factors._subtract_product": 2,
     }
     assert used == warmed
 

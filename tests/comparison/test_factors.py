@@ -5,7 +5,7 @@ import scipy.sparse as sp
 from blporder import compare, gallery
 from blporder.comparison import factors, measure
 from blporder.graph.convert import as_graph
-from blporder.symbolic.etree import postordered
+from blporder.symbolic.trees import postordered
 
 pytestmark = pytest.mark.cholmod
 

@@ -9,7 +9,7 @@ import scipy.sparse as sp
 from scipy.linalg import LinAlgWarning
 
 from blporder import factorize, fill_stats, gallery
-from blporder.graph.other_libraries import CONVERTERS, from_other_library
+from blporder.graph.pattern import CONVERTERS, from_other_library
 
 GRID = gallery.laplacian(4, 3).tocoo()
 ROWS, COLUMNS = GRID.row.tolist(), GRID.col.tolist()

@@ -6,8 +6,8 @@ from hypothesis import given
 from blporder import gallery
 from blporder._scheduler import run
 from blporder.graph.convert import as_graph
+from blporder.graph.extraction import renumber
 from blporder.graph.pieces import pieces
-from blporder.graph.renumbering import renumber
 from tests.support.patterns import lists_of, masks
 
 

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from blporder.io.formats.matrix_market.clean_lines import are_clean
+from blporder.io.formats.clean_lines import are_clean
 
 INDEX, INTEGER, REAL = r"[0-9]+", r"-?[0-9]+", r"-?([0-9]+\.?|\.)[0-9]*([eE][+-]?[0-9]+)?"
 

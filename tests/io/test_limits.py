@@ -12,7 +12,7 @@ import pytest
 
 from blporder import FormatError
 from blporder.io import read_numbers
-from blporder.io.input import limits
+from blporder.io.input import source
 from tests.support.files import VALUES, boeing, mat, mtx, octave, read, saved, tar, zipped
 
 CAP = 2 << 30
@@ -86,7 +86,7 @@ def test_under_a_cap_on_memory_and_time(tmp_path, monkeypatch):
 
 
 def test_lists_without_a_header_stop_at_the_memory(tmp_path, monkeypatch):
-    monkeypatch.setattr(limits, "memory_limit", lambda: 10_000)
+    monkeypatch.setattr(source, "memory_limit", lambda: 10_000)
     with pytest.raises(FormatError, match="edges needs at least"):
         read(tmp_path, "1 2\n" * 1000, "a.edges")
     with pytest.raises(FormatError, match="numbers needs at least"):
@@ -104,4 +104,4 @@ def test_declared_entries_may_expand(tmp_path, monkeypatch):
 
 
 def test_the_memory_is_known():
-    assert 1e8 < limits.memory_limit() < np.inf
+    assert 1e8 < source.memory_limit() < np.inf

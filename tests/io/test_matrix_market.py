@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from blporder import FormatError
-from blporder.io.formats.matrix_market import reader as matrix_market
+from blporder.io.formats import matrix_market
 from tests.support.files import dense, mtx, read
 from tests.support.files import matrix_market as as_text
 
@@ -193,7 +193,7 @@ def test_ctrl_c_passes_through_scipy(tmp_path, monkeypatch):
     def interrupt(*arguments):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr("blporder.io.formats.matrix_market.fast.are_clean", interrupt)
+    monkeypatch.setattr("blporder.io.formats.matrix_market.are_clean", interrupt)
     with pytest.raises(KeyboardInterrupt):
         read(tmp_path, mtx("1 1 1\n1 1 1\n"))
 

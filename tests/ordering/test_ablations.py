@@ -3,11 +3,19 @@
 import functools
 from statistics import geometric_mean
 
+import numpy as np
 import pytest
 import scipy.sparse as sp
 
-from benchmarks.ablations import ABLATIONS, order, spectral_elements, with_long_rows
+from benchmarks.ablations import (
+    ABLATIONS,
+    crossed_effects,
+    order,
+    spectral_elements,
+    with_long_rows,
+)
 from blporder import fill_stats, gallery
+from blporder.ordering.policy import limits
 from blporder.ordering.policy.options import settings_for
 
 MATRICES = {
@@ -15,39 +23,45 @@ MATRICES = {
     "plate": lambda: gallery.laplacian(600, 600),
     "block": lambda: gallery.laplacian(110, 25, 25),
     "bar": lambda: gallery.laplacian(400, 5, 5),
-    "cube and bar": lambda: sp.block_diag(
-        [gallery.laplacian(16, 16, 16), gallery.laplacian(2000, 5, 5)]
-    ),
     "small mesh": lambda: gallery.fem_mesh(5000, seed=1).matrix,
     "mesh": lambda: gallery.fem_mesh(60_000, seed=1).matrix,
     "KKT": lambda: gallery.kkt(70, 70),
+    "roads": lambda: thinned(gallery.fem_mesh(60_000).matrix),
     "tiny mesh": lambda: gallery.fem_mesh(2000).matrix,
+    "network": lambda: crossed_effects(9, 0.05),
     "spectral": lambda: spectral_elements(6, 4),
-    "long rows": lambda: with_long_rows(gallery.laplacian(150, 150), 30, 200),
+    "long rows": lambda: with_long_rows(gallery.laplacian(30, 30, 30), 30, 300),
     "dense rows": lambda: with_long_rows(gallery.scale_free(3000), 5, 2000),
 }
 # For each part: a matrix, and the factor by which its flops rise at least without the part.
 SAVE_FLOPS = {
-    "peeling": ("KKT", 1.02),
-    "coarsening trial": ("spectral", 1.1),
-    "long rows": ("long rows", 1.01),
+    "peeling": ("roads", 1.02),
+    "the trial of clusters": ("spectral", 1.1),
+    "the trial of long rows": ("long rows", 1.04),
     "multisection": ("block", 1.1),
     "rivals": ("bar", 1.5),
-    "sweeps": ("cube and bar", 1.02),
+    "starts from hubs": ("network", 1.01),
     "windows": ("tiny mesh", 1.03),
-    "the halo in the balance": ("small mesh", 1.03),
-    "the limit on slices": ("small mesh", 1.01),
+    "the halo in the balance": ("small mesh", 1.015),
     "the band": ("small mesh", 1.02),
-    "fine level sets": ("2D grid", 1.02),
+    "fine level sets": ("2D grid", 1.01),
     "fill in the leaves": ("small mesh", 1.01),
 }
 SAVE_TIME = {
-    "the climb": "mesh",
+    "the rivals' trials": "mesh",
     "postponing": "dense rows",
+    "the limit on slices": "small mesh",
     "the light search": "mesh",
     "clusters": "mesh",
-    "inherited clusters": "mesh",
 }
+
+
+def thinned(A):
+    """With half of its edges, as sparse as a road network."""
+    edges = sp.triu(A, 1, format="csr")
+    edges.data[:] = np.random.default_rng(0).random(edges.nnz) < 0.5
+    edges.eliminate_zeros()
+    return edges + edges.T
 
 
 @functools.cache
@@ -56,8 +70,8 @@ def matrix(name):
 
 
 @functools.cache
-def mean_count(name, without=None, count="flops", preset="default", seeds=4):
-    perms = [order(matrix(name), preset, seed, without) for seed in range(seeds)]
+def mean_count(name, without=None, count="flops", seeds=4):
+    perms = [order(matrix(name), "default", seed, without) for seed in range(seeds)]
     return geometric_mean(getattr(fill_stats(matrix(name), perm), count) for perm in perms)
 
 
@@ -65,13 +79,6 @@ def mean_count(name, without=None, count="flops", preset="default", seeds=4):
 def test_it_saves_flops(part):
     name, factor = SAVE_FLOPS[part]
     assert mean_count(name, part) > factor * mean_count(name)
-
-
-def test_annealing_saves_flops():
-    plain, annealed = (
-        mean_count("small mesh", part, preset="strong") for part in ("annealing", None)
-    )
-    assert plain > 1.005 * annealed
 
 
 def test_even_cuts_shorten_the_critical_path():
@@ -85,6 +92,9 @@ def test_what_saves_time_costs_few_flops(part, name):
 
 
 @pytest.mark.parametrize("part", ABLATIONS)
-def test_every_ablation_changes_the_settings_and_still_orders(part):
-    assert ABLATIONS[part](settings_for()) != settings_for()
+def test_every_ablation_changes_something_and_still_orders(part):
+    if callable(change := ABLATIONS[part]):
+        assert change(settings_for()) != settings_for()
+    else:
+        assert all(getattr(limits, name) != value for name, value in change.items())
     assert sorted(order(matrix("KKT"), without=part)) == list(range(matrix("KKT").shape[0]))

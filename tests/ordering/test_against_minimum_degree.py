@@ -5,12 +5,14 @@ import pytest
 import scipy.sparse as sp
 
 import blporder
-from benchmarks.ablations import with_long_rows
+from benchmarks.ablations import crossed_effects, with_long_rows
 from blporder import fill_stats, gallery, nested_dissection
 from blporder.graph.convert import as_graph
 from blporder.graph.region import whole_region
+from blporder.ordering.api import order_matrix
 from blporder.ordering.dissection.ordering import order_greedily
-from blporder.ordering.greedy.elimination import MIN_DEGREE, MIN_MEAN_FILL
+from blporder.ordering.policy import limits
+from blporder.ordering.policy.presets import GREEDY, MIN_DEGREE, MIN_MEAN_FILL
 
 EFFORTS = [{}, {"preset": "fast"}, {"factorizations": 1}]
 
@@ -73,3 +75,44 @@ def test_small_random_kkt_patterns():
         J = sp.random_array((40, 60), density=0.03 + seed / 300, format="csr", random_state=seed)
         K = sp.block_array([[sp.eye_array(60), J.T], [J, sp.eye_array(40)]])
         assert fill_stats(K, nested_dissection(K)).flops <= 1.01 * amd_flops(K)
+
+
+def discontinuous_squares(side, order):
+    """Each cell is a clique, and joins the nodes on the near face of each cell beside it."""
+    local = np.indices((order + 1, order + 1)).reshape(2, -1)
+    A = sp.kron(sp.eye_array(side**2), np.ones(2 * local.shape[1:]))
+    step, same = sp.eye_array(side, k=1), sp.eye_array(side)
+    for axis, cells in enumerate([sp.kron(step, same), sp.kron(same, step)]):
+        A += sp.kron(cells, sp.csr_array((local[axis] == order)[:, None] | (local[axis] == 0)))
+    return A + A.T
+
+
+@pytest.mark.cholmod
+@pytest.mark.parametrize(
+    "A",
+    [discontinuous_squares(40, 3), gallery.fem_mesh(20_000).matrix, gallery.laplacian(25, 25, 25)],
+    ids=["twins", "mesh", "cube"],
+)
+def test_minimum_degree_is_level_with_amd_also_after_renumbering(A, monkeypatch):
+    monkeypatch.setattr(limits, "MIN_RENUMBERED_VERTICES", 0)
+    perm = order_matrix(A, keeps_pattern=False, settings=GREEDY).perm
+    assert fill_stats(A, perm).flops < 1.05 * amd_flops(A)
+
+
+@pytest.mark.cholmod
+def test_one_factorisation_of_a_long_mesh_that_looks_bulky(monkeypatch):
+    monkeypatch.setattr(limits, "MIN_SHALLOW_VERTICES", 0)
+    monkeypatch.setattr(limits, "MAX_BULKY_DEPTH_OVER_WIDTH", 1000)
+    A = gallery.laplacian(900, 4, 4)
+    assert fill_stats(A, nested_dissection(A, factorizations=1)).flops < 1.05 * amd_flops(A)
+
+
+@pytest.mark.cholmod
+@pytest.mark.parametrize(("preset", "most"), [("default", 1.1), ("fast", 1.25)])
+@pytest.mark.parametrize(
+    "A", [discontinuous_squares(45, 4), crossed_effects(8, 0.06)], ids=["DG", "crossed"]
+)
+def test_no_short_cut_hides_the_separators(A, preset, most):
+    metis = blporder.compare(A, ["metis"])["metis"].flops
+    for seed in range(3):
+        assert fill_stats(A, nested_dissection(A, preset=preset, seed=seed)).flops < most * metis

@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 
 import blporder
 from blporder import dissect, fill_stats, gallery, nested_dissection
-from blporder.ordering.reductions.rules import SMALLEST_RENUMBERED
+from blporder.ordering.policy import limits
 from tests.support.orderings import assert_valid_tree
-from tests.support.patterns import arrow, dense_factor, masks, parents_of
+from tests.support.patterns import arrow, dense_factor, masks, parents_of, patchworks
 
 PRESETS = ["fast", "default", "strong", "paper"]
 options = st.fixed_dictionaries(
@@ -21,24 +21,6 @@ options = st.fixed_dictionaries(
         "seed": st.integers(0, 2**70),
     }
 )
-
-
-@st.composite
-def patchworks(draw):
-    """Graphs that are large enough to dissect: meshes, networks, twins, and a few stray edges."""
-    rng = np.random.default_rng(draw(st.integers(0, 2**32)))
-    kinds = [
-        lambda: gallery.laplacian(*rng.integers(2, 22, 2)),
-        lambda: gallery.laplacian(*rng.integers(2, 9, 3)),
-        lambda: gallery.elasticity(*rng.integers(2, 12, 2)),
-        lambda: gallery.scale_free(int(rng.integers(10, 400)), 4),
-        lambda: sp.eye_array(int(rng.integers(1, 50))),
-    ]
-    parts = [kinds[k]() for k in rng.integers(len(kinds), size=rng.integers(1, 4))]
-    mask = sp.block_diag(parts).toarray() != 0
-    mask[tuple(rng.integers(len(mask), size=(2, rng.integers(6))))] = True
-    mask[0] |= rng.random(len(mask)) < rng.choice([0, 0.1, 0.9])
-    return mask
 
 
 @settings(max_examples=120)
@@ -120,7 +102,10 @@ def test_no_peer_has_fewer_flops(kind):
 
 
 def test_a_renumbered_graph_keeps_its_last_rows_and_weights():
-    A, rng = gallery.fem_mesh(SMALLEST_RENUMBERED + 5000).matrix, np.random.default_rng(0)
+    A, rng = (
+        gallery.fem_mesh(limits.MIN_RENUMBERED_VERTICES + 5000).matrix,
+        np.random.default_rng(0),
+    )
     last, weights = rng.choice(A.shape[0], 20, replace=False), rng.choice([1, 20], A.shape[0])
     aware = dissect(A, preset="fast", last=last, weights=weights)
     assert_valid_tree(A, aware)
@@ -135,7 +120,8 @@ def test_the_method_says_where_greedy_elimination_won():
     assert dissect(cube).method == "dissection"
     assert dissect(bar).method == "greedy"
     assert len(dissect(bar).tree.parent) == 1
-    assert dissect(sp.block_diag([cube, bar]), preset="strong").method == "mixed"
+    stages = np.repeat([0, 1], [cube.shape[0], bar.shape[0]])
+    assert dissect(sp.block_diag([cube, bar]), stages=stages).method == "mixed"
     assert dissect(bar, hybrid=False).method == dissect(bar, preset="paper").method == "dissection"
 
 

@@ -1,41 +1,27 @@
-"""Rivals climb only while they stay close, keep to their budgets, and every decision is logged."""
+"""The trials choose rightly, rivals keep to their budgets, and the cheapest candidate wins."""
 
 import logging
 import math
-import re
+from dataclasses import fields
+from unittest import mock
 
 import numpy as np
 import pytest
 import scipy.sparse as sp
-from hypothesis import given, settings
-from hypothesis import strategies as st
 from scipy.spatial import KDTree
 
 from benchmarks.ablations import random_two_tree, spectral_elements, with_long_rows
-from blporder import fill_stats, gallery, nested_dissection
+from blporder import dissect, fill_stats, gallery, nested_dissection
 from blporder._scheduler import run_here
 from blporder.graph.convert import as_graph
-from blporder.ordering.candidates.cheapest import Candidate, cheapest
-from blporder.ordering.candidates.greedy import greedy_candidate
-from blporder.ordering.candidates.sweeps import sweep
-from blporder.ordering.greedy.elimination import MIN_DEGREE, MIN_MEAN_FILL
+from blporder.graph.region import whole_region
+from blporder.ordering import rivals
+from blporder.ordering.candidates import Candidate, cheapest, greedy_candidate
+from blporder.ordering.policy import limits
 from blporder.ordering.policy.options import settings_for
-from blporder.ordering.policy.presets import RIVALRY
-from blporder.ordering.reductions.reduced import Reduced
-from blporder.ordering.tree.counting import count
-from tests.support.orderings import dense_flops
-from tests.support.patterns import masks
-
-
-@pytest.fixture
-def decisions(caplog):
-    def logged(A, **options):
-        caplog.clear()
-        with caplog.at_level(logging.INFO, "blporder"):
-            nested_dissection(A, **options)
-        return "\n".join(caplog.messages)
-
-    return logged
+from blporder.ordering.policy.presets import DEFAULT, LEAF_FILL, MIN_DEGREE, PRESETS, RIVALRY
+from blporder.ordering.reductions.rules import Reduced, merge_twins, peel_in_rounds
+from blporder.ordering.trials import long_rows_to_cut_first, suited_to
 
 
 def whole(A):
@@ -43,83 +29,67 @@ def whole(A):
 
 
 def candidate(exact, order):
-    return Candidate("given", "dissection", count(*exact[:2], np.asarray(order, np.int32)))
+    return Candidate("given", "dissection", np.asarray(order, np.int32)).counted(*exact[:2])
 
 
-def test_on_a_bulky_mesh_no_rival_orders_the_whole_graph(decisions):
-    log = decisions(gallery.laplacian(40, 40, 40))
-    assert "trial on a subtree" in log
-    assert "passes of work" not in log
+def whole_runs(A):
+    """What each rule gave that ran on the whole graph."""
+    runs = []
+
+    def noted(*arguments):
+        runs.append(greedy_candidate(*arguments))
+        return runs[-1]
+
+    with mock.patch.object(rivals, "greedy_candidate", noted):
+        nested_dissection(A)
+    return runs
 
 
-def test_on_a_bar_they_climb_and_win_and_the_log_has_the_true_flops(decisions):
-    A = gallery.laplacian(2000, 5, 5)
-    log = decisions(A)
-    assert log.count("trial on a subtree") == 2
-    [winner] = re.findall(r"(?m)^(minimum .*) wins with", log)
-    assert f"{winner}: {fill_stats(A, nested_dissection(A)).flops:.4g} flops" in log
+def test_rivals_order_a_bar_and_never_a_bulky_mesh():
+    assert whole_runs(gallery.laplacian(40, 40, 40)) == []
+    assert len(whole_runs(gallery.laplacian(2000, 5, 5))) == len(RIVALRY.rules)
 
 
-def test_no_rule_runs_far_past_its_budget_on_long_rows(decisions):
+def test_a_trial_counts_only_on_a_large_sample():
+    """The subtrees here are far smaller than the cap on their size."""
+    A = sp.block_diag(300 * [gallery.laplacian(12, 12)])
+    with mock.patch.object(rivals, "run_greedily", wraps=rivals.run_greedily) as spy:
+        nested_dissection(A)
+    assert min(len(call.args[1]) for call in spy.call_args_list) >= limits.MIN_TRIAL_VERTICES
+
+
+def test_no_rule_runs_far_past_its_budget_on_long_rows():
     points = np.random.default_rng(0).random((3000, 3))
     nearest = KDTree(points).query(points, 300)[1]
     A = sp.csr_array((np.ones(nearest.size), nearest.ravel(), np.arange(3001) * 300))
-    assert greedy_candidate(whole(A), MIN_MEAN_FILL)[1] > 3 * RIVALRY.work
-    log = decisions(A)
-    assert "its budget is spent" in log
-    assert sum(map(float, re.findall(r"([\d.]+) passes", log))) < 1.1 * RIVALRY.work
+    assert greedy_candidate(whole(A), LEAF_FILL).work > 2 * RIVALRY.work
+    assert sum(run.work for run in whole_runs(A)) < 1.1 * RIVALRY.work
 
 
 def test_a_rule_stops_once_it_cannot_win():
     exact = whole(gallery.laplacian(15, 15, 15))
-    full, work = greedy_candidate(exact, MIN_DEGREE)
-    assert greedy_candidate(exact, MIN_DEGREE, flops=full.flops)[0].flops == full.flops
-    stopped, less = greedy_candidate(exact, MIN_DEGREE, flops=full.flops / 100)
-    assert stopped is None
-    assert less < work
-
-
-@settings(max_examples=150)
-@given(masks(largest=40), st.integers(1, 40), st.sampled_from([0.1, math.inf]), st.integers(0, 99))
-def test_a_sweep_never_adds_flops_and_counts_them_exactly(mask, most, work, seed):
-    rng, n = np.random.default_rng(seed), len(mask)
-    order, late = np.split(rng.permutation(n).astype(np.int32), [n - seed % 2 * n // 4])
-    exact = Reduced(as_graph(mask), rng.integers(1, 4, n).astype(np.int32), late)
-    before = candidate(exact, order)
-    after = run_here(sweep(exact, before, most, [MIN_DEGREE, MIN_MEAN_FILL], work))
-    assert sorted(after.columns.order) == sorted(order)
-    assert after.flops <= before.flops
-    assert after.flops == dense_flops(
-        mask, np.r_[after.columns.order, late], exact.sizes, stop=len(order)
-    )
+    full = greedy_candidate(exact, MIN_DEGREE)
+    assert greedy_candidate(exact, MIN_DEGREE, flops=full.flops).flops == full.flops
+    stopped = greedy_candidate(exact, MIN_DEGREE, flops=full.flops / 100)
+    assert stopped.flops == math.inf
+    assert stopped.work < full.work
 
 
 def test_balance_goes_to_the_shorter_path():
     exact = whole(gallery.laplacian(1023))
     along = candidate(exact, range(1023))
     halving = candidate(exact, np.argsort([(v + 1) & -(v + 1) for v in range(1023)], kind="stable"))
-    assert cheapest([halving, along], exact.sizes) is along
-    assert cheapest([along, halving], exact.sizes, balanced=True) is halving
+    assert cheapest([halving, along]) is along
+    assert cheapest([along, halving], balanced=True) is halving
 
 
-@pytest.mark.parametrize(
-    ("flops_an_entry", "factor", "wide_wins"), [(50, 0.995, 1), (50, 0.9, 0), (30, 0.995, 0)]
-)
-def test_near_ties_go_to_fewer_supernodes_if_the_solver_uses_them(
-    flops_an_entry, factor, wide_wins
-):
-    exact = whole(gallery.laplacian(40, 40))
-    narrow, wide = (greedy_candidate(exact, rule)[0] for rule in (MIN_MEAN_FILL, MIN_DEGREE))
-    flops = flops_an_entry * float(narrow.columns.counts.sum())
-    narrow = narrow._replace(columns=narrow.columns._replace(total=factor * flops))
-    wide = wide._replace(columns=wide.columns._replace(total=flops))
-    assert cheapest([narrow, wide], exact.sizes) is (wide if wide_wins else narrow)
-
-
-def test_many_factorisations_buy_the_polish_and_one_does_not(decisions):
-    K = gallery.kkt(20, 20)
-    assert "windows" in decisions(K, factorizations=300)
-    assert "windows" not in decisions(K, factorizations=1)
+@pytest.mark.parametrize(("factor", "lean_wins"), [(0.995, True), (0.9, False)])
+def test_near_ties_go_to_the_smaller_factor(factor, lean_wins):
+    exact = whole(gallery.laplacian(12, 12, 12))
+    lean = greedy_candidate(exact, MIN_DEGREE).counted(*exact[:2])
+    columns = lean.columns._replace(counts=lean.columns.counts + 20, total=factor * lean.flops)
+    other = lean.with_columns(columns)
+    assert cheapest([other, lean]) is (lean if lean_wins else other)
 
 
 def control(stencil):
@@ -130,34 +100,68 @@ def control(stencil):
     )
 
 
-def with_local_long_rows():
-    A, rng = sp.lil_array(gallery.laplacian(60, 60)), np.random.default_rng(0)
+def core_of(A):
+    core = run_here(peel_in_rounds(run_here(merge_twins(whole(A)))))
+    return whole_region(core.graph, core.sizes)._replace(carriers=core.carriers)
+
+
+def suited(A):
+    return suited_to(core_of(A), DEFAULT.strategy)
+
+
+def test_clusters_are_given_up_only_where_they_hide_thin_separators():
+    assert suited(spectral_elements(6, 4)).small.search.cluster == 5
+    for mesh in gallery.elasticity(18, 18, 18), gallery.fem_mesh(12_000).matrix:
+        assert suited(mesh).small.search.cluster == 32
+
+
+def test_leaves_go_by_degree_only_where_that_saves_supernodes():
+    assert suited(control(gallery.fem_mesh(8000).matrix)).small.rule == MIN_DEGREE
+    assert suited(gallery.fem_mesh(12_000).matrix).small.rule == LEAF_FILL
+
+
+def test_only_uneven_degrees_get_starts_from_hubs():
+    for A, is_uneven in (gallery.scale_free(5000), True), (gallery.laplacian(70, 70), False):
+        assert {bool(tier.searches[0].hub_starts) for tier in suited(A).tiers} == {is_uneven}
+
+
+def test_long_rows_go_first_only_if_they_span_the_mesh():
+    local, rng = sp.lil_array(gallery.laplacian(60, 60)), np.random.default_rng(0)
     for row in range(100, 110):
-        A[row, rng.choice(400, 150)] = 1
-    return A
+        local[row, rng.choice(400, 150)] = 1
+    spanning = with_long_rows(gallery.laplacian(60, 60), 10, 150)
+    assert long_rows_to_cut_first(core_of(local), suited(local), 0) is None
+    assert long_rows_to_cut_first(core_of(spanning), suited(spanning), 0).sum() == 10
 
 
-VERDICTS = {
-    "spectral": (lambda: spectral_elements(6, 4), "coarsening by matching"),
-    "solid": (lambda: gallery.elasticity(18, 18, 18), "coarsening by clusters"),
-    "control": (lambda: control(gallery.fem_mesh(8000).matrix), "leaves by minimum degree"),
-    "mesh": (lambda: gallery.fem_mesh(12_000).matrix, "leaves by minimum fill"),
-    "global rows": (lambda: with_long_rows(gallery.laplacian(60, 60), 10, 150), "are set aside"),
-    "local rows": (with_local_long_rows, "are left in"),
-    "hubs": (lambda: gallery.scale_free(5000), "coarsening in pairs"),
-    "chordal": (lambda: random_two_tree(3000), "an order without fill"),
-    "twins": (lambda: gallery.elasticity(10, 10), "twins: 100 of 200 vertices are left"),
+GRID = gallery.laplacian(60, 60)
+CALLS = {
+    "mesh": lambda: (GRID, {}),
+    "tiny": lambda: (gallery.laplacian(5, 5), {}),
+    "chordal": lambda: (random_two_tree(3000), {}),
+    "greedy": lambda: (GRID, {"factorizations": 1}),
+    "rounds": lambda: (GRID, {"factorizations": 10**6}),
+    "last": lambda: (GRID, {"last": [4, 9], "weights": np.full(3600, 2)}),
+    "stages": lambda: (GRID, {"stages": np.arange(3600) // 1000}),
+    "product": lambda: (GRID[:3000], {"mode": "ata"}),
+    "update": lambda: (GRID, {"previous": dissect(GRID)}),
 }
 
 
-@pytest.mark.parametrize("name", VERDICTS)
-def test_the_verdicts_of_the_trials(name, decisions):
-    make, verdict = VERDICTS[name]
-    assert verdict in decisions(make())
+@pytest.mark.parametrize("name", CALLS)
+def test_the_log_is_sentences_and_ends_with_the_true_flops(name, caplog):
+    A, options = CALLS[name]()
+    with caplog.at_level(logging.INFO, "blporder"):
+        perm = nested_dissection(A, **options)
+    counted = fill_stats(A, perm, mode=options.get("mode"), weights=options.get("weights"))
+    assert counted.flops in caplog.records[-1].args
+    assert all(line.endswith(".") and not line[0].islower() for line in caplog.messages)
 
 
-def test_settings_print_and_name_a_wrong_part():
-    assert str(settings_for(seed=3).without("peeling")) == "default; seed 3; without peeling"
-    assert "fast from a solver's work of 80 passes" in str(settings_for(factorizations=100))
-    with pytest.raises(ValueError, match="no such part"):
-        settings_for().without("pealing")
+@pytest.mark.parametrize("preset", PRESETS)
+def test_a_preset_prints_whole(preset):
+    settings = settings_for(preset)
+    strategy, text = settings.strategy, str(settings)
+    assert all(f" {field.name}:" in text for field in fields(settings) + fields(strategy))
+    searches = [search for tier in strategy.tiers for search in tier.searches]
+    assert all(repr(value) in text for value in [*searches, strategy.small.rule, settings.polish])

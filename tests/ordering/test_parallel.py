@@ -16,9 +16,8 @@ from blporder import gallery, nested_dissection
 from blporder._scheduler import run_here
 from blporder.graph.convert import as_graph
 from blporder.graph.region import Region
-from blporder.ordering.reductions.reduced import Reduced
-from blporder.ordering.reductions.rules import reduce
-from blporder.separator.divided import SMALLEST_DIVIDED
+from blporder.ordering.reductions.rules import Reduced, peel_in_rounds
+from blporder.separator.searches import MIN_DIVIDED_VERTICES
 
 A = gallery.laplacian(130, 130)
 needs_fork = pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
@@ -39,13 +38,13 @@ def test_the_workers_do_not_matter_but_the_seed_does(preset):
 
 @pytest.mark.parametrize("preset", ["fast", "default"])
 def test_a_divided_search_gives_the_same_on_any_workers_and_executor(preset):
-    mesh = gallery.fem_mesh(4 * SMALLEST_DIVIDED).matrix
+    mesh = gallery.fem_mesh(4 * MIN_DIVIDED_VERTICES).matrix
     one, *others = (nested_dissection(mesh, preset=preset, workers=count) for count in (1, 2, 7))
     with Recording() as executor:
         others.append(nested_dissection(mesh, preset=preset, executor=executor))
     assert all(np.array_equal(one, other) for other in others)
     sent = (job.args[0] for job in executor.jobs if not isinstance(job.args[0], Region))
-    assert max(len(graph.costs) for graph in sent) >= SMALLEST_DIVIDED
+    assert max(len(graph.costs) for graph in sent) >= MIN_DIVIDED_VERTICES
 
 
 def test_calls_from_several_threads_at_once(expected):
@@ -93,7 +92,7 @@ def test_an_executor_gets_small_subtrees_that_cover_most_of_the_matrix_and_some_
     subtrees = [len(graph.offsets) - 1 for graph in graphs if isinstance(graph, Region)]
     cuts = [len(graph.offsets) - 1 for graph in graphs if not isinstance(graph, Region)]
     exact = Reduced(as_graph(A), np.ones(A.shape[0], np.int32), np.empty(0, np.int32))
-    core = len(run_here(reduce(exact, ["peeling"])).sizes)  # The driver's shares are of this.
+    core = len(run_here(peel_in_rounds(exact)).sizes)  # The driver's shares are of this.
     assert max(subtrees) < 0.2 * core <= min(cuts) <= max(cuts) <= core / 2
     assert 0.8 * A.shape[0] < sum(subtrees) < A.shape[0]
 

@@ -1,10 +1,15 @@
 """`factorizations=` spends more as more factorisations follow."""
 
+from unittest import mock
+
 import numpy as np
 import pytest
 import scipy.sparse as sp
 
+from benchmarks.ablations import spectral_elements
 from blporder import dissect, factorize, fill_stats, gallery, nested_dissection
+from blporder.ordering import pipeline
+from blporder.ordering.policy.presets import PRESETS
 from tests.support.orderings import assert_valid_tree
 
 PLANE, CUBE = gallery.laplacian(100, 100), gallery.laplacian(32, 32, 32)
@@ -16,10 +21,28 @@ def test_one_cheap_factorisation_gets_a_greedy_ordering_and_a_dear_one_a_dissect
 
 
 def test_the_flops_fall_to_those_of_strong():
-    perms = [nested_dissection(PLANE, factorizations=k) for k in (1, 30, 10_000, 10**400)]
+    perms = [nested_dissection(PLANE, factorizations=k) for k in (1, 50, 500, 10**400)]
     flops = [fill_stats(PLANE, perm).flops for perm in perms]
     assert flops == sorted(set(flops), reverse=True)
     assert np.array_equal(perms[-1], nested_dissection(PLANE, preset="strong"))
+
+
+def efforts_taken(A, factorizations):
+    with mock.patch.object(pipeline, "suited_to", wraps=pipeline.suited_to) as spy:
+        nested_dissection(A, factorizations=factorizations)
+    names = {preset.strategy: name for name, preset in PRESETS.items()}
+    return [names[call.args[1]] for call in spy.call_args_list]
+
+
+def test_no_round_follows_one_that_gains_nothing():
+    assert efforts_taken(PLANE, 10**9) == ["default", "strong"]
+    assert efforts_taken(gallery.scale_free(20_000), 10**9) == ["default"]
+
+
+def test_strong_is_chosen_by_the_flops_of_a_dissection():
+    """Minimum degree has several times as many here."""
+    A = spectral_elements(6, 4)
+    assert efforts_taken(A, 20) == ["default"]
 
 
 @pytest.mark.parametrize("k", [1, 100, 10**6])

@@ -1,7 +1,6 @@
 """Long rows of a product are ordered in full view, without their cliques."""
 
 import logging
-import re
 
 import numpy as np
 import pytest
@@ -41,11 +40,10 @@ def test_the_tree_is_the_products_and_its_flops_are_counted_exactly(no_room, opt
     assert len(product.ordering_graph(J, "ata")[0].offsets) > 3601
     assert_valid_tree(J.T @ J, dissection)
     flops = fill_stats(J.T @ J, dissection.perm).flops
-    if "factorizations" in options:  # Minimum degree alone has no counts, but its own close bound.
-        assert flops <= float(re.search(r"about (\S+) flops", caplog.text)[1]) < 1.1 * flops
-    else:
-        counted = map(float, re.findall(r": ([\d.e+]+) flops", caplog.text))
-        assert pytest.approx(flops, rel=1e-3) in list(counted)
+    # A dissection is counted on the graph with clique vertices, and the result on J itself.
+    counted = [figure for record in caplog.records[:-1] for figure in record.args]
+    assert dissection.method == "greedy" or flops in counted
+    assert flops in caplog.records[-1].args
 
 
 @pytest.mark.parametrize("seed", range(30))

@@ -1,5 +1,7 @@
 """Twins, peeling, chordal graphs, and dense and long rows."""
 
+from functools import partial
+
 import networkx as nx
 import numpy as np
 import pytest
@@ -7,28 +9,49 @@ import scipy.sparse as sp
 from hypothesis import given
 from hypothesis import strategies as st
 
-from blporder import gallery
+from blporder import fill_stats, gallery, nested_dissection
 from blporder._scheduler import run_here
 from blporder.graph.convert import as_graph
-from blporder.ordering.candidates.trials import long_rows
-from blporder.ordering.reductions.chordal import perfect_order
-from blporder.ordering.reductions.peeling import BRIDGED, DROPPED, KEPT, peel, remaining_graph
-from blporder.ordering.reductions.reduced import NO_VERTICES, Reduced, expand
-from blporder.ordering.reductions.rules import REDUCTIONS, reduce
+from blporder.ordering.reductions.rules import (
+    NO_VERTICES,
+    Reduced,
+    expand,
+    merge_twins,
+    peel_in_rounds,
+    renumber_large,
+    set_dense_rows_aside,
+)
+from blporder.ordering.reductions.simplicial import (
+    BRIDGED,
+    DROPPED,
+    KEPT,
+    peel,
+    perfect_order,
+    remaining_graph,
+)
 from blporder.ordering.reductions.twins import find_twins
+from blporder.ordering.trials import long_rows
 from tests.support.patterns import (
     adjacency,
     dense_factor,
     lists_of,
     lists_of_mask,
     masks,
-    without_cancelled_entries,
 )
+
+REDUCTIONS = {
+    "twins": merge_twins,
+    "renumbering": renumber_large,
+    "peeling": peel_in_rounds,
+    "dense rows": set_dense_rows_aside,
+}
 
 
 def reduced(A, *names, late=()):
     given = Reduced(as_graph(A), np.ones(A.shape[0], np.int32), np.array(late, np.int32))
-    return run_here(reduce(given, names))
+    for name in names:
+        given = run_here(partial(REDUCTIONS[name], given))
+    return given
 
 
 @given(masks(), st.permutations(list(REDUCTIONS)), st.booleans())
@@ -88,18 +111,11 @@ def test_exactly_the_chordal_graphs_get_a_perfect_order(mask):
             assert dense_factor(edges[np.ix_(order, order)]).sum() == edges.sum() // 2 + len(mask)
 
 
-@pytest.mark.parametrize("seed", range(3))
-def test_near_twins_are_found_by_their_patterns_and_a_late_row_stays_alone(seed):
-    A, node_of = without_cancelled_entries(seed)
-    merged = reduced(A, "near twins", late=[5])
-    [(vertex_of, _, _)] = merged.steps
-    assert len(merged.sizes) < 0.55 * len(node_of)
-    assert len({*zip(vertex_of, node_of, strict=True)}) < 1.3 * len(merged.sizes)
-    assert list(merged.sizes) == list(np.bincount(vertex_of))
-    assert merged.sizes[vertex_of[5]] == 1
-    members = sp.csr_array((np.ones(len(node_of)), (vertex_of, np.arange(len(node_of)))))
-    expected = lists_of_mask((members @ A @ members.T).toarray() > 0)
-    assert list(map(sorted, lists_of(merged.graph))) == expected
+def test_a_few_vertices_of_degree_three_that_part_dense_blocks_are_left_to_the_dissection():
+    blocks = sp.kron(sp.eye_array(3), np.ones((40, 40)))
+    A = sp.block_array([[blocks, None], [sp.hstack(3 * [sp.eye_array(40)]), sp.eye_array(40)]])
+    assert len(reduced(A, "peeling").sizes) == 160
+    assert fill_stats(A, nested_dissection(A)).flops <= fill_stats(A).flops
 
 
 def test_dense_rows_are_set_aside_and_long_ones_are_found():

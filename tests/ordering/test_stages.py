@@ -10,7 +10,8 @@ from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 
 from blporder import dissect, factorize, fill_stats, gallery, nested_dissection
-from blporder.ordering.constraints import stages as staging
+from blporder.ordering import stages as staging
+from blporder.ordering.policy import limits
 from tests.support.orderings import assert_valid_tree, dense_flops
 from tests.support.patterns import adjacency, masks
 
@@ -40,7 +41,7 @@ def test_any_graph_under_any_stages(mask, count, options, seed):
     rng, n = np.random.default_rng(seed), len(mask)
     stages, last = rng.integers(-count, count, n), rng.permutation(n)[: rng.integers(3)]
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(staging, "SMALLEST_BATCH", int(rng.choice([1, 8, 150])))
+        patch.setattr(limits, "MIN_BATCH_ROWS", int(rng.choice([1, 8, 150])))
         d = dissect(mask, stages=stages, last=last, weights=rng.integers(1, 4, n), **options)
     assert_in_stages(d.perm, stages, last)
     assert_valid_tree(mask, d)
@@ -167,5 +168,5 @@ def test_narrow_stages_take_work_in_proportion_to_the_rows(are_scattered, monkey
 
     monkeypatch.setattr(staging, "run_greedily", noted)
     flops = fill_stats(A, nested_dissection(A, stages=places // 2)).flops
-    assert max(run.work for run in runs) < 35
+    assert max(work for _, _, work in runs) < 35
     assert flops <= fill_stats(A, np.argsort(places)).flops

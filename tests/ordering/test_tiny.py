@@ -1,34 +1,35 @@
 """A matrix with a tiny factor is ordered by greedy rules alone, in one kernel."""
 
-import logging
 from itertools import permutations
+from unittest import mock
 
 import numpy as np
 import pytest
 from hypothesis import given
 
 from blporder import dissect, fill_stats, gallery, nested_dissection
+from blporder.ordering import pipeline
 from tests.support.orderings import assert_valid_tree, dense_flops
-from tests.support.patterns import masks
+from tests.support.patterns import arrow, masks
 
 
-def is_taken_for_tiny(A, caplog, **options):
-    caplog.clear()
-    with caplog.at_level(logging.INFO, "blporder"):
+def is_taken_for_tiny(A, **options):
+    with mock.patch.object(pipeline, "merge_twins", wraps=pipeline.merge_twins) as first_step:
         nested_dissection(A, **options)
-    return "the factor is tiny" in caplog.text
+    return not first_step.called
 
 
-def test_the_flops_decide_and_not_the_rows_alone(caplog):
-    assert is_taken_for_tiny(gallery.laplacian(200, 2), caplog)
-    assert not is_taken_for_tiny(gallery.laplacian(7, 7, 7), caplog)
+def test_the_flops_and_the_longest_row_decide_and_not_the_rows_alone():
+    assert is_taken_for_tiny(gallery.laplacian(200, 2))
+    assert not is_taken_for_tiny(gallery.laplacian(7, 7, 7))
+    assert not is_taken_for_tiny(arrow(400))
 
 
 @pytest.mark.parametrize(
     "options", [{"preset": "strong"}, {"hybrid": False}, {"balanced": True}, {"last": [3]}], ids=str
 )
-def test_options_that_ask_for_more_get_it(options, caplog):
-    assert not is_taken_for_tiny(gallery.laplacian(8, 8), caplog, **options)
+def test_options_that_ask_for_more_get_it(options):
+    assert not is_taken_for_tiny(gallery.laplacian(8, 8), **options)
 
 
 @given(masks(largest=5))

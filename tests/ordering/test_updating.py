@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 
 from blporder import Dissection, dissect, fill_stats, gallery, nested_dissection
-from blporder.ordering.constraints.updating import update
+from blporder.ordering.updating import update
 from tests.support.orderings import assert_valid_tree, dense_flops
 from tests.support.patterns import masks
 

@@ -10,8 +10,7 @@ from hypothesis import strategies as st
 from blporder._kernel.random import new_rng
 from blporder._scheduler import run_here
 from blporder.graph.convert import as_graph
-from blporder.ordering.candidates.cheapest import Candidate
-from blporder.ordering.candidates.polishing import Polish, polished
+from blporder.ordering.candidates import Candidate
 from blporder.ordering.greedy.elimination import UNLIMITED
 from blporder.ordering.greedy.exact_fill import (
     Scoring,
@@ -20,8 +19,10 @@ from blporder.ordering.greedy.exact_fill import (
     score_all,
     set_bit,
 )
-from blporder.ordering.reductions.reduced import Reduced
-from blporder.ordering.refinement.windows import cut_windows, improve_windows
+from blporder.ordering.greedy.windows import cut_windows, improve_windows
+from blporder.ordering.policy.settings import Polish
+from blporder.ordering.polishing import polished
+from blporder.ordering.reductions.rules import Reduced
 from blporder.ordering.tree.counting import count
 from tests.support.orderings import dense_flops
 from tests.support.patterns import adjacency, dense_factor, lists_of, masks
@@ -88,8 +89,8 @@ def test_windows_save_exactly_what_they_report(mask, most, rate, seed):
 @given(masks(largest=6))
 def test_the_polish_finds_the_best_order_of_a_few_vertices(mask):
     exact = Reduced(as_graph(mask), np.ones(len(mask), np.int32), np.empty(0, np.int32))
-    start = Candidate("given", "greedy", count(exact.graph, exact.sizes, exact.free()))
-    polish = Polish(rounds=(10, 10), tries=20, work=100.0, most_flops=100.0)
+    start = Candidate("given", "greedy", exact.free()).counted(exact.graph, exact.sizes)
+    polish = Polish(rounds=(10, 10), tries=20, work=100.0, max_flops=100.0)
     orders = itertools.permutations(range(len(mask)))
     fewest = min(dense_flops(mask, np.array(order, int)) for order in orders)
     assert run_here(polished(exact, start, polish, 0)).flops == fewest

@@ -11,7 +11,7 @@ import blporder
 from blporder import compare, gallery, plot
 from blporder.comparison import peers
 from blporder.comparison.table import Comparison, Row
-from blporder.plot.style import FILL, INK
+from blporder.drawing.style import FILL, INK
 
 pytestmark = pytest.mark.filterwarnings("error")
 

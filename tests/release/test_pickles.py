@@ -20,6 +20,8 @@ STORED = {
     "fresh_0_2": (GRID, 3596, 0.0),
     "fresh_0_3": (GRID, 3615, 0.0),
     "updated_0_3": (LINKED, 3702, 0.97),
+    "fresh_0_4": (GRID, 3570, 0.0),
+    "updated_0_4": (LINKED, 3654, 0.97),
 }
 
 
@@ -41,7 +43,7 @@ def test_it_serves_as_previous_and_is_reused_if_it_holds_its_pattern(name):
     A = LINKED + sp.coo_array(([1], ([5], [47])), GRID.shape)
     updated = blporder.dissect(A, previous=load(name), hybrid=False)
     assert_valid_tree(A, updated)
-    assert (updated.reused > 0.5) == name.endswith("0_3")
+    assert (updated.reused > 0.5) != name.endswith("0_2")
 
 
 def test_no_pickle_goes_unread():

@@ -11,9 +11,8 @@ from scipy.sparse.csgraph import connected_components
 from blporder import gallery
 from blporder._kernel.random import new_rng
 from blporder._scheduler import run
-from blporder.separator import divided
+from blporder.separator import searches
 from blporder.separator.coarsening.clustering import FRAGMENT, cluster, cluster_size
-from blporder.separator.coarsening.inheritance import graph_of_clusters
 from blporder.separator.coarsening.levels import WEIGHT_SPREAD, coarsen
 from blporder.separator.coarsening.matching import match
 from blporder.separator.settings import Search
@@ -106,12 +105,12 @@ def test_clusters_are_connected_and_near_their_size(A, size):
 @pytest.mark.parametrize("piece", [7, 1000, 10**6])
 @pytest.mark.parametrize("A", MESHES)
 def test_pieces_that_are_clustered_apart_add_up_to_the_quotient(A, piece, monkeypatch):
-    monkeypatch.setattr(divided, "PIECE", piece)
+    monkeypatch.setattr(searches, "PIECE", piece)
     rng, n = np.random.default_rng(0), A.shape[0]
     graph = weighted(A, rng.integers(0, 4, n), rng.integers(1, 4, n))
-    clusters = run(divided.clustered(graph, 16, seed=5), workers=3)
-    assert_is_quotient(graph_of_clusters(graph, clusters), graph, clusters.cluster_of)
-    assert_groups_are_connected(A, clusters.cluster_of)
+    coarse, cluster_of = run(searches.clustered(graph, 16, seed=5), workers=3)
+    assert_is_quotient(coarse, graph, cluster_of)
+    assert_groups_are_connected(A, cluster_of)
 
 
 def test_only_a_large_mesh_is_clustered_and_only_at_its_first_step():

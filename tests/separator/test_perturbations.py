@@ -4,14 +4,12 @@ import numpy as np
 import pytest
 
 from blporder.separator.bilinear.climbing import climb
-from blporder.separator.bilinear.cost_perturbation import (
+from blporder.separator.bilinear.solving import (
     climb_perturbing_costs,
-    perturb_costs,
-    restore_costs,
-)
-from blporder.separator.bilinear.penalty_perturbation import (
     climb_perturbing_penalty,
     first_threshold,
+    perturb_costs,
+    restore_costs,
     set_penalty,
 )
 from blporder.separator.partition import Goal

@@ -4,9 +4,14 @@ import numpy as np
 import pytest
 
 from blporder.separator.bilinear import program
-from blporder.separator.bilinear.climbing import climb, is_plainly_stationary
-from blporder.separator.bilinear.linear_program import follow_plan, plan_best_response, planned_gain
-from blporder.separator.bilinear.penalty_perturbation import set_penalty
+from blporder.separator.bilinear.climbing import (
+    climb,
+    follow_plan,
+    is_plainly_stationary,
+    plan_best_response,
+    planned_gain,
+)
+from blporder.separator.bilinear.solving import set_penalty
 from tests.support import programs as dense
 
 BOUNDS = {"slack": (0.0, 1.0), "upper": (0.0, 0.15), "lower": (0.6, 0.9), "paper": (0.0, 0.6)}

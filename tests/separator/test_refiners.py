@@ -6,9 +6,8 @@ from scipy.sparse.csgraph import shortest_path
 
 from blporder import gallery
 from blporder._kernel.random import new_rng
-from blporder.graph.breadth_first import new_bfs
+from blporder.graph.graph import new_bfs
 from blporder.separator.partition import INFEASIBLE, Goal, new_partition, score
-from blporder.separator.refiners.annealing import anneal
 from blporder.separator.refiners.band import (
     ENTRY_DRAINS,
     EXIT_DRAINS,
@@ -20,10 +19,10 @@ from blporder.separator.refiners.band import (
 from blporder.separator.refiners.fiduccia_mattheyses import move_vertices, new_mover
 from blporder.separator.refiners.flow import maximize_flow
 from blporder.separator.refiners.minimum_cut import cut_band
-from blporder.separator.refiners.repacking import repack
+from blporder.separator.refiners.networks import anneal, repack
 from blporder.separator.refiners.unit_flow import maximize_unit_flow
 from blporder.separator.settings import Search
-from blporder.separator.starts.level_sets import sweep
+from blporder.separator.starts import best_level_set
 from tests.support import programs as dense
 
 seeds = pytest.mark.parametrize("seed", range(10))
@@ -99,11 +98,11 @@ def test_repacking_carries_small_components_to_the_lighter_shore():
     assert sorted(partition.totals) == [1, 5, 6]
 
 
-def test_a_sweep_from_a_corner_finds_the_diagonal_plane_of_a_cube():
+def test_a_level_set_from_a_corner_finds_the_diagonal_plane_of_a_cube():
     A = gallery.laplacian(9, 9, 9)
     graph, goal = dense.weighted(A), Goal((1.0, 1.0), (400.0, 400.0), 2)
     partition = new_partition(729)
-    assert sweep(graph, partition, goal, 0, new_bfs(729)) == 728
+    assert best_level_set(graph, partition, goal, 0, new_bfs(729)) == 728
     dense.assert_consistent(dense.Problem(graph, goal, A, None), partition)
     assert partition.totals[2] <= 61  # A plane along the axes has 81.
     assert np.ptp(shortest_path(abs(A), unweighted=True, indices=0)[partition.labels == 2]) <= 1
@@ -114,7 +113,7 @@ def test_the_flow_for_equal_costs_cuts_where_the_general_one_does(seed):
     rng, A = np.random.default_rng(seed), gallery.fem_mesh(600, seed=seed).matrix
     graph, goal = dense.weighted(A), Goal((1.0, 1.0), (500.0, 500.0), 2)
     partition, search = new_partition(600), Search(band=int(rng.integers(1, 6)))
-    sweep(graph, partition, goal, int(rng.integers(600)), new_bfs(600))
+    best_level_set(graph, partition, goal, int(rng.integers(600)), new_bfs(600))
     unit, general = (band_around(graph, partition, goal, search, seed % 2) for _ in range(2))
     assert maximize_unit_flow(unit)
     assert maximize_flow(general)

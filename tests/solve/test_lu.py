@@ -9,8 +9,8 @@ from scipy.sparse.csgraph import structural_rank
 
 from blporder import factorize, fill_stats, gallery, read_matrix
 from blporder.solve.lu import factors, pivoting, solver
+from blporder.solve.lu.factors import Equations
 from blporder.solve.lu.matching import match_rows
-from blporder.solve.lu.residuals import Equations
 from tests.support.systems import GRID, assert_solves
 
 pytestmark = pytest.mark.filterwarnings("error")

@@ -58,12 +58,12 @@ def programs(tmp_path_factory):
 @pytest.fixture(scope="session")
 def sanitised(programs):
     """The variables that preload a library under the sanitisers."""
-    from blporder.stand_in import environment, library
+    from blporder.stand_in import launching, library
 
     library.build(programs / "library.so", [*STRICT, *SANITISED])
     preloaded = f"{compile_c('-print-file-name=libasan.so')}:{programs / 'library.so'}"
     options = {"preset": "default", "balanced": False, "seed": 0, "workers": None}
-    variables = environment.variables(**options, min_rows=100, quiet=False, in_place_of=LIBRARIES)
+    variables = launching.variables(**options, min_rows=100, quiet=False, in_place_of=LIBRARIES)
     # The search for leaks needs ptrace, which containers often forbid.
     return variables | {"LD_PRELOAD": preloaded, "ASAN_OPTIONS": "detect_leaks=0"}
 

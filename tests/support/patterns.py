@@ -52,15 +52,6 @@ def arrow(n):
     return sp.coo_array((np.ones(2 * n, np.int8), entries), shape=(n, n))
 
 
-def without_cancelled_entries(seed):
-    """Three unknowns a node, with a tenth of their couplings dropped and the rows shuffled."""
-    rng, K = np.random.default_rng(seed), sp.triu(gallery.elasticity(24, 9, 9)).tocoo()
-    kept = rng.random(K.nnz) > 0.1
-    shuffled = rng.permutation(K.shape[0])
-    entries = shuffled[K.row[kept]], shuffled[K.col[kept]]
-    return sp.coo_array((np.ones(kept.sum()), entries), K.shape), np.argsort(shuffled) // 3
-
-
 def containers(mask):
     """The symmetric pattern of a square mask, by name, in every form that a caller may bring."""
     import networkx as nx
@@ -131,3 +122,21 @@ def _jumbled(matrix, copies):
     values = np.repeat([1.0, -1.0][:copies], entries.nnz)
     order = np.lexsort((np.random.default_rng(0).random(len(rows)), rows))
     return sp.csr_array((values[order], columns[order], matrix.indptr * copies), matrix.shape)
+
+
+@st.composite
+def patchworks(draw):
+    """Graphs that are large enough to dissect: meshes, networks, twins, and a few stray edges."""
+    rng = np.random.default_rng(draw(st.integers(0, 2**32)))
+    kinds = [
+        lambda: gallery.laplacian(*rng.integers(2, 22, 2)),
+        lambda: gallery.laplacian(*rng.integers(2, 9, 3)),
+        lambda: gallery.elasticity(*rng.integers(2, 12, 2)),
+        lambda: gallery.scale_free(int(rng.integers(10, 400)), 4),
+        lambda: sp.eye_array(int(rng.integers(1, 50))),
+    ]
+    parts = [kinds[k]() for k in rng.integers(len(kinds), size=rng.integers(1, 4))]
+    mask = sp.block_diag(parts).toarray() != 0
+    mask[tuple(rng.integers(len(mask), size=(2, rng.integers(6))))] = True
+    mask[0] |= rng.random(len(mask)) < rng.choice([0, 0.1, 0.9])
+    return mask

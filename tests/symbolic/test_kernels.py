@@ -4,8 +4,7 @@ from hypothesis import strategies as st
 
 from blporder.graph.convert import as_graph
 from blporder.symbolic.counts import column_counts
-from blporder.symbolic.etree import elimination_tree
-from blporder.symbolic.postorder import postorder
+from blporder.symbolic.trees import elimination_tree, postorder
 from tests.support.patterns import dense_factor, masks, parents_of
 
 

@@ -18,15 +18,15 @@ def supernodes_of(A, order=None, size=1):
     return relaxed_supernodes(columns.parent, columns.counts, sizes)
 
 
-def test_a_dense_block_is_one_supernode_and_updates_nothing():
-    assert supernodes_of(sp.block_diag([np.ones((70, 70))] * 3)) == (3, 0, 210, 3 * 70 * 70)
+def test_a_dense_block_is_one_supernode():
+    assert supernodes_of(sp.block_diag([np.ones((70, 70))] * 3)) == (3, 210, 3 * 70 * 70)
 
 
-def test_wide_blocks_under_one_separator_stay_apart_and_each_updates_a_triangle():
+def test_wide_blocks_under_one_separator_stay_apart():
     star = np.eye(5)
     star[4] = 1
     # One of the four merges into the root with no zeros. Another would make a sixth of it zeros.
-    assert supernodes_of(star, size=60) == (4, 3 * 60 * 61 / 2, 4 * 120, 3 * 120 * 60 + 120 * 120)
+    assert supernodes_of(star, size=60) == (4, 4 * 120, 3 * 120 * 60 + 120 * 120)
 
 
 def test_narrow_columns_merge_at_the_price_of_zeros():

@@ -13,7 +13,7 @@ from blporder._memory import require_room
 ENTRY, RELEASE = "blporder_entry", "blporder_release"
 CHECKS_BOUNDS = os.environ.get("NUMBA_BOUNDSCHECK", "0") not in ("", "0")
 
-# LLVM aborts the process if it runs out of memory. It needs at most so many MB.
+# LLVM aborts the process if it runs out of memory. It needs at most this many MB.
 ROOM_TO_IMPORT, ROOM_TO_LINK = 200, 16
 
 # Numba's own convention: a status, from where to put the value and the error, and the arguments.

@@ -12,9 +12,8 @@ import blporder
 from blporder._progress import progress_callback
 from blporder._text import table_text
 from blporder.cli import console, options
-from blporder.cli.failures import ExitCode, report
-from blporder.cli.folders import matrix_files
-from blporder.cli.inputs import Input, Reading, check_paths, split_perm_options
+from blporder.cli.endings import ExitCode, report
+from blporder.cli.inputs import Input, Reading, check_paths, matrix_files, split_perm_options
 from blporder.cli.pictures import prepare_picture, save_picture, use_no_display
 
 if TYPE_CHECKING:
@@ -98,9 +97,7 @@ def compare(
             for note in table.notes:
                 console.say(f"{table.name}: {note}")
         if form == "html":
-            from blporder.plot.report import section
-
-            sections.append(section(table))
+            sections.append(table._section())
         table._problem = None  # A folder's patterns need not all fit in memory.
         tables.append(table)
 
@@ -144,7 +141,7 @@ def _compare_one(
 
 
 def _summary(tables: list[Comparison]) -> str | None:
-    from blporder.comparison.summary import summary
+    from blporder.comparison.table import summary
 
     if not (found := summary(tables)):
         return None
@@ -153,15 +150,16 @@ def _summary(tables: list[Comparison]) -> str | None:
 
 
 def _write(path: str, form: str, tables: list[Comparison], sections: list[str]) -> None:
-    from blporder.comparison.table import csv_text
+    from blporder.comparison.table import csv_text, summary
     from blporder.io import atomic_write
 
     if form == "csv":
         text = csv_text(tables)
     elif form == "html":
-        from blporder.plot.report import page
+        from blporder.comparison.page import page
 
-        text = page(tables, sections, shlex.join(["blporder", *click.get_current_context().obj]))
+        command = shlex.join(["blporder", *click.get_current_context().obj])
+        text = page([table.name for table in tables], summary(tables), sections, command)
     elif form == "json":
         text = console.json_text([record for t in tables for record in t.to_records()]) + "\n"
     else:

@@ -1,7 +1,11 @@
 """``blporder order``."""
 
+import contextlib
+import logging
 import time
 import warnings
+from collections.abc import Iterator
+from concurrent.futures import Executor
 from dataclasses import asdict
 from typing import Any
 
@@ -11,8 +15,9 @@ from click.core import ParameterSource
 import blporder
 from blporder._text import show_bytes
 from blporder.cli import console, options
-from blporder.cli.cluster import executor_at
 from blporder.cli.inputs import Input, Reading, check_paths
+
+CONNECT_SECONDS = 10
 
 
 @click.command(
@@ -126,7 +131,7 @@ def order(
 
 
 def _suffix(path: str) -> str:
-    from blporder.io.compression import plain_suffix
+    from blporder.io.names import plain_suffix
 
     return plain_suffix(path)
 
@@ -168,3 +173,29 @@ def _as_listed(given: Input, result: Any) -> Any:
     if given.reading.inverse:
         return np.column_stack([given.ids, result.inverse])
     return given.ids[result.perm]
+
+
+@contextlib.contextmanager
+def executor_at(address: str | None) -> Iterator[Executor | None]:
+    """The workers of the Dask scheduler at an address. No address means no executor."""
+    if address is None:
+        yield None
+        return
+    if not address.strip():
+        raise click.BadParameter("the address is empty", param_hint="--scheduler")
+    try:
+        import distributed
+    except ImportError as error:
+        raise ImportError("--scheduler needs Dask: pip install distributed") from error
+
+    # We report a lost job in one line, where Dask would print a traceback.
+    for name in "distributed", "distributed.client", "tornado", "concurrent.futures":
+        logging.getLogger(name).setLevel(logging.CRITICAL)
+    try:
+        client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise ConnectionError(f"no Dask scheduler at {address}: {error}") from error
+    with client:
+        if not client.nthreads():
+            console.say(f"the scheduler at {address} has no workers yet; the work waits for one")
+        yield client.get_executor(pure=False)

@@ -117,7 +117,7 @@ def _draw_fill(
 
 def _read_points(path: str, given: Input) -> Any:
     """Columns of text, .npy, or the ``_coord.mtx`` of the SuiteSparse collection."""
-    from blporder.io.compression import plain_suffix
+    from blporder.io.names import plain_suffix
     from blporder.io.number_list import read_rows
 
     if plain_suffix(path) != ".mtx":

@@ -9,7 +9,7 @@ from typing import Any
 import click
 
 from blporder.cli import console, options
-from blporder.cli.failures import ExitCode
+from blporder.cli.endings import ExitCode
 
 LIBRARIES = ("metis", "scotch", "pord", "amd")
 
@@ -36,7 +36,7 @@ def _check_libraries(context: click.Context, option: click.Parameter, text: str)
     "--min-rows",
     type=click.IntRange(0, 2**63 - 1),
     metavar="N",
-    help="Answer for every graph of so many rows, and no other.  [default: wherever it pays]",
+    help="Answer for every graph of this many rows, and no other.  [default: wherever it pays]",
 )
 @click.option(
     "--in-place-of",
@@ -61,8 +61,7 @@ def run(command: tuple[str, ...], print_env: bool, **settings: Any) -> None:
         raise click.UsageError("give either a program after --, or --print-env")
     if settings["quiet"] and settings["verbose"]:
         raise click.UsageError("give either --quiet or --verbose")
-    from blporder.stand_in.environment import variables
-    from blporder.stand_in.launching import is_static, replace_by
+    from blporder.stand_in.launching import is_static, replace_by, variables
 
     if print_env:
         lines = (f"export {name}={shlex.quote(v)}\n" for name, v in variables(**settings).items())

@@ -4,11 +4,9 @@ import re
 
 import numpy as np
 
-from blporder.io.input.limits import check_size
-from blporder.io.input.source import Source
+from blporder.io.input.source import Source, check_size
 from blporder.io.input.table import Table
-from blporder.io.matrix_file import MatrixFile, from_entries
-from blporder.io.symmetry import add_mirror, is_triangle
+from blporder.io.matrix_file import MatrixFile, add_mirror, from_entries, is_triangle
 
 FIRST_LINE = re.compile(rb"\s*(?:-?\d+\s*,\s*[1-9]\d?\s*,\s*){2}[+-]?\d\.\d+[eE][+-]\d+\s*")
 

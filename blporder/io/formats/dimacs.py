@@ -5,8 +5,7 @@ import re
 import numpy as np
 
 from blporder._errors import FormatError
-from blporder.io.input.limits import check_size
-from blporder.io.input.source import Source
+from blporder.io.input.source import Source, check_size
 from blporder.io.input.table import read_columns
 from blporder.io.input.text import Text
 from blporder.io.input.words import header_integers

@@ -5,10 +5,8 @@ import re
 import numpy as np
 
 from blporder._errors import FormatError
-from blporder.io.input.limits import check_size
-from blporder.io.input.source import Source
-from blporder.io.input.table import Table
-from blporder.io.input.titles import Titles
+from blporder.io.input.source import Source, check_size
+from blporder.io.input.table import Table, Titles
 from blporder.io.input.words import is_name
 from blporder.io.matrix_file import MatrixFile, from_edges
 

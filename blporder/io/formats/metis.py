@@ -8,8 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from blporder._errors import FormatError
-from blporder.io.input.limits import check_size
-from blporder.io.input.source import Source
+from blporder.io.input.source import Source, check_size
 from blporder.io.input.text import COMMENT, Text
 from blporder.io.input.words import header_integers, shown, split_words
 from blporder.io.matrix_file import MatrixFile, check_from_one, from_entries

@@ -9,9 +9,8 @@ from numpy.typing import NDArray
 from blporder._errors import FormatError
 from blporder.graph.structure import MAX_SIZE, check_structure
 from blporder.io.input.archive import open_zip, open_zip_member
-from blporder.io.input.limits import check_size
 from blporder.io.input.npy import read_npy
-from blporder.io.input.source import Source
+from blporder.io.input.source import Source, check_size
 from blporder.io.matrix_file import MatrixFile, from_entries
 
 _COMPRESSED = ("data", "indices", "indptr")

@@ -11,8 +11,7 @@ import scipy.sparse as sp
 
 from blporder._errors import FormatError
 from blporder.io.formats.variables import build_with_zeros, choose
-from blporder.io.input.limits import check_size
-from blporder.io.input.source import Source
+from blporder.io.input.source import Source, check_size
 from blporder.io.input.table import read_columns
 from blporder.io.input.text import FILLED_LINE, Text
 from blporder.io.input.words import header_integers

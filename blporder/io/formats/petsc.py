@@ -3,8 +3,7 @@
 import numpy as np
 
 from blporder._errors import FormatError
-from blporder.io.input.limits import check_size
-from blporder.io.input.source import Source, read_up_to
+from blporder.io.input.source import Source, check_size, read_up_to
 from blporder.io.input.text import BYTES_PER_NUMBER, FREE_BYTES
 from blporder.io.matrix_file import MatrixFile, from_columns, from_dense, from_entries
 

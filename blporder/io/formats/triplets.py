@@ -7,15 +7,12 @@ from numpy.typing import NDArray
 
 from blporder._errors import FormatError
 from blporder.io.empty_rows import TripletIds
-from blporder.io.input.limits import check_size
-from blporder.io.input.source import Source
-from blporder.io.input.table import Table
-from blporder.io.input.titles import Titles
+from blporder.io.input.source import Source, check_size
+from blporder.io.input.table import Table, Titles
 from blporder.io.input.words import Words
-from blporder.io.matrix_file import MatrixFile, from_entries
-from blporder.io.symmetry import check_symmetry_fits, complete
+from blporder.io.matrix_file import MatrixFile, check_symmetry_fits, complete, from_entries
 
-# Indices are a graph's ids if one passes so many times the count of lines, and so many more.
+# Indices are a graph's ids if one is larger than IDS_PER_LINE × the lines + SPARE_IDS.
 IDS_PER_LINE, SPARE_IDS = 10, 1000
 
 

@@ -7,10 +7,8 @@ from pathlib import PurePosixPath
 from typing import IO, TYPE_CHECKING, Any, BinaryIO, cast
 
 from blporder._errors import FormatError
-from blporder.io.compression import plain_suffix
-from blporder.io.input.limits import memory_limit
-from blporder.io.input.source import BLOCK, Source, damage
-from blporder.io.names import format_of_suffix
+from blporder.io.input.source import BLOCK, Source, damage, memory_limit
+from blporder.io.names import format_of_suffix, plain_suffix
 
 if TYPE_CHECKING:
     from zipfile import ZipFile, ZipInfo

@@ -9,8 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from blporder._errors import FormatError
-from blporder.io.input.limits import check_memory
-from blporder.io.input.source import read_up_to
+from blporder.io.input.source import check_memory, read_up_to
 
 MAGIC = b"\x93NUMPY"
 MAX_HEADER = 1 << 14

@@ -1,4 +1,4 @@
-"""Open a file or standard input as bytes that can be read more than once."""
+"""Open a file or standard input as bytes that can be read twice, and refuse what cannot fit."""
 
 import errno
 import io
@@ -13,13 +13,18 @@ from dataclasses import dataclass, replace
 from typing import IO, BinaryIO
 
 from blporder._errors import FormatError
-from blporder.io.compression import decompressor, plain_suffix
-from blporder.io.input.limits import check_memory
+from blporder._resources import memory_limit
+from blporder.graph.structure import MAX_SIZE
+from blporder.io.names import decompressor, plain_suffix
 
 PathLike = str | os.PathLike[str]
 
 BLOCK = 1 << 19  # Bytes read at once: small enough to stay in the processor's cache.
 MAX_COMPRESSIONS = 3  # Web servers do compress a .gz file again.
+
+# The least that a matrix costs once it is read and turned into a graph.
+BYTES_PER_ROW = 32
+BYTES_PER_ENTRY = 32
 
 
 @dataclass(frozen=True)
@@ -119,3 +124,24 @@ def _is_damage(error: Exception) -> bool:
         return error.errno is None
     is_theirs = type(error).__module__ in ("_lzma", "tarfile", "zipfile")
     return is_theirs or isinstance(error, EOFError | zlib.error)
+
+
+def check_size(shape: tuple[int, int], entries: int) -> None:
+    """Refuse a matrix that is past the limit on rows, or past the memory."""
+    size = f"{shape[0]:,} x {shape[1]:,}"
+    if min(*shape, entries) < 0:
+        raise FormatError(f"a size is negative: {size} with {entries:,} entries")
+    if max(shape) > MAX_SIZE:
+        raise FormatError(f"the matrix is {size}; the limit is {MAX_SIZE:,} rows or columns")
+    needed = BYTES_PER_ROW * max(shape) + BYTES_PER_ENTRY * entries
+    check_memory(needed, f"a {size} matrix with {entries:,} entries")
+
+
+def check_memory(needed: int, what: str) -> None:
+    """Refuse `what` if it needs more bytes than this process can have."""
+    limit = memory_limit()
+    if needed > limit:
+        raise FormatError(
+            f"{what} needs at least {min(needed, 10**30) / 1e9:,.1f} GB of memory,"
+            f" and there are {limit / 1e9:,.1f} GB"
+        )

@@ -8,8 +8,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from blporder._errors import FormatError
-from blporder.io.input.limits import check_memory
-from blporder.io.input.source import BLOCK, Source
+from blporder.io.input.source import BLOCK, Source, check_memory
 
 # A compressed file may expand to this much, plus so much for each number that it declares.
 FREE_BYTES = 1 << 24
@@ -55,11 +54,11 @@ class Text:
         self._rest = b""
 
     def allow(self, numbers: int) -> None:
-        """Let a compressed file expand by enough for so many more numbers."""
+        """Let a compressed file expand by enough for this many more numbers."""
         self._bytes_left += BYTES_PER_NUMBER * numbers
 
     def expect(self, numbers: int, promise: str, width: int = 2) -> None:
-        """Take a header's word for so many numbers of `width` bytes, if the file can hold them."""
+        """Trust a header's count of numbers of `width` bytes, if the file can hold them."""
         size = self.source.size
         if size is not None and numbers * width > size + 1:
             raise FormatError(

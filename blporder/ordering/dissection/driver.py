@@ -1,46 +1,39 @@
-"""The nested dissection driver. Written for one thread, it is:
+"""Nested dissection: cut a region, order its parts in the same way, and order the cut last.
 
-    dissect_region(region):
-        if the region is a leaf, or has no separator:
-            return its greedy ordering, by approximate minimum fill
-        S = separate(region)
-        order = [dissect_region(C) for each component C of the region without S], and then S
-        return the cheaper of that order and its multisection, by exact flop counts
-
-Here each function is a task for the scheduler, and the jobs that it yields run side by side.
+Each function is a task for the scheduler, and the jobs that it yields run side by side. Small
+regions go to `order_subtree`, whose docstring says how its recursion differs from this one.
 
 Source: George (1973).
 """
 
-import logging
 import math
 from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
-from blporder._kernel import Bytes, Ints
+import numpy as np
+
+from blporder._kernel import Bytes, Ints, step
 from blporder._kernel.random import derive_seed
 from blporder._memory import release_freed
 from blporder._scheduler import Job, Sender, Task, run
-from blporder.graph.clusters import NO_CLUSTERS
-from blporder.graph.region import Region, size_of
-from blporder.ordering.dissection.multisection import try_multisection
-from blporder.ordering.dissection.ordering import Ordering, flops_of, join, order_greedily
+from blporder.graph.extraction import away_from, extract_all, extract_in_pieces
+from blporder.graph.graph import Graph
+from blporder.graph.pieces import in_pieces, pieces
+from blporder.graph.region import Components, Region, components, graph_in, parts_of, size_of
+from blporder.ordering.dissection.ordering import (
+    Ordering,
+    cut_job,
+    join,
+    order_greedily,
+    try_multisection,
+)
 from blporder.ordering.dissection.separation import resolve_cut_cliques, separator_problem
-from blporder.ordering.dissection.splitting import split_at
-from blporder.ordering.dissection.strategy import Effort, Strategy
 from blporder.ordering.dissection.subtree import order_subtree
-from blporder.separator.best_of import best_found
-from blporder.separator.divided import clusters_in_pieces
-from blporder.separator.partition import INFEASIBLE
-
-log = logging.getLogger("blporder")
-
-DISAGREEMENT = 1.1
-# An executor gets each subtree of up to the first share of the core. Of larger regions it gets the
-# separator search, up to the second share: beyond that there is no other work to do meanwhile.
-SENT_SUBTREE = 1 / 8
-SENT_SEARCH = 1 / 2
+from blporder.ordering.policy import limits
+from blporder.ordering.policy.settings import Strategy, Tier
+from blporder.separator.partition import SEPARATOR
+from blporder.separator.searches import best_separator
 
 
 class Context(NamedTuple):
@@ -56,57 +49,52 @@ def dissect_region(
     region: Region, seed: int, parent_size: float, context: Context
 ) -> Job[Ordering]:
     """Order a connected region that is larger than a leaf."""
-    strategy = context.strategy
-    effort = strategy.effort(size_of(region), context.total)
-    if effort is None:  # The same recursion, compiled: Python would cost more than its searches.
+    strategy, n = context.strategy, size_of(region)
+    tier = strategy.tier(n, context.total)
+    if tier is None:
         return _done(Ordering(*order_subtree(region, strategy.small, seed, parent_size)), context)
-    region, cuts = yield from separate(region, effort, seed, parent_size, context)
-    if not cuts:  # The region is too dense to have a separator.
+    labels = yield from _separate(region, tier, seed, parent_size, context)
+    if labels is None:  # The region is too dense to have a separator.
         return _order_leaf(region, context)
-    unwatched = context._replace(advance=ignore_work)
-    jobs = [
-        _under(region, cut, effort, seed, unwatched if k else context) for k, cut in enumerate(cuts)
-    ]
-    return _fewest_flops(jobs) if len(jobs) > 1 else jobs[0]
+    dissection = dissect_parts(region, labels, seed, context)
+    if not tier.multisection_depths or n > strategy.max_multisected_vertices:
+        return dissection  # Handing over lets the region leave memory.
+    [ordering] = yield [dissection]
+    for depth in tier.multisection_depths:
+        ordering = try_multisection(
+            region, ordering, depth, strategy.small.rule, tier.multisection_gain
+        )
+    return ordering
 
 
-def separate(
-    region: Region, effort: Effort, seed: int, parent_size: float, context: Context
-) -> Task[tuple[Region, list[Bytes]]]:
-    """The labels of the best separator; and of a second, if the searches disagree.
-
-    They come after the region, with the clusters that its parts will inherit.
-    """
-    release_freed(len(region.sizes))  # Return its parent's memory to the system.
-    send = context.send if size_of(region) <= SENT_SEARCH * context.total else None
-    graph, goal = separator_problem(region, effort.balance, parent_size)
-    clusters = NO_CLUSTERS  # Several searches differ more if each grows its own.
-    if len(effort.searches) == 1:
-        clusters = yield from clusters_in_pieces(graph, region.clusters, effort.searches[0], seed)
-    found = yield [
-        best_found(graph, goal, each, seed, clusters=clusters, send=send)
-        for each in (effort.searches, effort.second_opinion)
-        if each
-    ]
-    found = sorted((each for each in found if each[1] < INFEASIBLE), key=lambda each: each[1])
-    if len(found) > 1 and found[1][1] <= DISAGREEMENT * found[0][1]:
-        found.pop()
-    for labels, _ in found:
-        resolve_cut_cliques(region, labels)
-    return region._replace(clusters=clusters), [labels for labels, _ in found]
-
-
-def split(region: Region, labels: Bytes, seed: int, context: Context) -> Job[Ordering]:
+def dissect_parts(region: Region, labels: Bytes, seed: int, context: Context) -> Job[Ordering]:
     """Order the components that a separator leaves, and then the separator."""
-    parts, children, large, order_cut = yield from split_at(region, labels, context.strategy.small)
-    context.advance(work_in(len(labels)) - sum(work_in(len(part)) for part in parts))
+    recipe, n = context.strategy.small, size_of(region)
+    domains, is_inside = yield from _domains(region, labels)
+    large, leaves = parts_of(domains, recipe.leaf_size)
+    parts = [*sorted(large, key=len, reverse=True), *leaves]
+    order_cut, children = yield [
+        partial(cut_job, region, domains, recipe.rule),
+        _regions_of(region, parts, len(large), is_inside),
+    ]
+    context.advance(work_in(n) - sum(work_in(len(part)) for part in parts))
     jobs: list[object] = [
         # The region's own searches took the seeds from 0 up.
-        _subtree(child, derive_seed(seed, -2 - k), float(len(labels)), context)
-        for k, child in enumerate(children[:large])
+        _here_or_sent(child, derive_seed(seed, -2 - k), float(n), context)
+        for k, child in enumerate(children[: len(large)])
     ]
-    jobs += [partial(_order_leaf, child, context) for child in children[large:]]
-    return _join_when_done(parts, [*jobs, order_cut])
+    jobs += [partial(_order_leaf, child, context) for child in children[len(large) :]]
+    return _joined(parts, [*jobs, order_cut])
+
+
+def dissect_core(core: Region, first: Bytes | None, seed: int, context: Context) -> Job[Ordering]:
+    """Dissect each component. The vertices that are flagged `first` are the first separator."""
+    if first is None:
+        first = np.zeros(context.total, np.uint8)
+        # Taking it apart would copy it in breadth-first order, which a large core is in already.
+        if context.total >= limits.MIN_RENUMBERED_VERTICES and (yield from is_connected(core)):
+            return dissect_region(core, seed, math.inf, context)
+    return dissect_parts(core, SEPARATOR * first, seed, context)
 
 
 def work_in(vertices: int) -> float:
@@ -118,38 +106,58 @@ def ignore_work(work: float) -> None:
     """For a dissection whose progress nobody follows."""
 
 
-def _under(
-    region: Region, cut: Bytes, effort: Effort, seed: int, context: Context
-) -> Job[Ordering]:
-    """The dissection under this cut, or a multisection of it if that is cheaper."""
-    parts = split(region, cut, seed, context)
-    if not effort.multisection_depths or size_of(region) > context.strategy.largest_multisected:
-        return parts
-    [ordering], rule = (yield [parts]), context.strategy.small.rule
-    for depth in effort.multisection_depths:
-        ordering = try_multisection(region, ordering, depth, rule, effort.multisection_gain)
-    return ordering
+def _separate(
+    region: Region, tier: Tier, seed: int, parent_size: float, context: Context
+) -> Task[Bytes | None]:
+    release_freed(len(region.sizes))  # Return its parent's memory to the system.
+    is_sent = size_of(region) <= limits.MAX_SENT_SEARCH_SHARE * context.total
+    graph, goal = separator_problem(region, tier.balance, parent_size)
+    send = context.send if is_sent else None
+    labels = yield from best_separator(graph, goal, tier.searches, seed, send=send)
+    if labels is not None:
+        resolve_cut_cliques(region, labels)
+    return labels
 
 
-def _fewest_flops(jobs: list[Job[Ordering]]) -> Task[Ordering]:
-    orderings: list[Ordering] = yield jobs
-    log.info(
-        "two searches disagree, so both were dissected: %.4g and %.4g flops",
-        *map(flops_of, orderings),
-    )
-    return min(orderings, key=flops_of)
+def _domains(region: Region, labels: Bytes) -> Task[tuple[Components, Bytes]]:
+    """The components of both shores, and a flag for each vertex that touches no separator."""
+
+    def of_shore(shore: int) -> Components:
+        return components(graph_in(region), (labels != shore).view(np.uint8))
+
+    first, second, is_inside = yield [
+        partial(of_shore, 0),
+        partial(of_shore, 1),
+        partial(away_from, region, (labels == SEPARATOR).view(np.uint8)),
+    ]
+    starts = np.concatenate([first.starts, second.starts[1:] + len(first.vertices)])
+    return Components(starts, np.concatenate([first.vertices, second.vertices])), is_inside
 
 
-def _join_when_done(parts: list[Ints], jobs: list[object]) -> Task[Ordering]:
+def _regions_of(
+    region: Region, parts: list[Ints], large: int, is_inside: Bytes
+) -> Task[list[Region]]:
+    """Copy each part. The first `large` ones come by falling size."""
+    least = limits.MIN_SHARE_COPIED_IN_PIECES * size_of(region)
+    count = sum(len(part) >= least for part in parts[:large]) * (len(pieces(region.offsets)) > 1)
+    *divided, others = yield [
+        *(extract_in_pieces(region, part, is_inside) for part in parts[:count]),
+        partial(extract_all, region, parts[count:]),
+    ]
+    return divided + others
+
+
+def _joined(parts: list[Ints], jobs: list[object]) -> Task[Ordering]:
     *children, separator = yield jobs
     pairs = zip(parts, children, strict=True)
     return join([child._replace(order=part.take(child.order)) for part, child in pairs], separator)
 
 
-def _subtree(region: Region, seed: int, parent_size: float, context: Context) -> Job[Ordering]:
+def _here_or_sent(region: Region, seed: int, parent_size: float, context: Context) -> Job[Ordering]:
     """Dissect a region here, or on the executor if it is small."""
     n, total = size_of(region), context.total
-    if not context.send or (n > SENT_SUBTREE * total and context.strategy.effort(n, total)):
+    is_large = n > limits.MAX_SENT_SUBTREE_SHARE * total and context.strategy.tier(n, total)
+    if not context.send or is_large:
         return dissect_region(region, seed, parent_size, context)
     alone = Context(context.strategy, total, ignore_work)
     job = partial(_dissect_on_one_thread, region, seed, parent_size, alone)
@@ -169,3 +177,25 @@ def _order_leaf(region: Region, context: Context) -> Ordering:
 def _done(ordering: Ordering, context: Context) -> Ordering:
     context.advance(work_in(len(ordering.order)))
     return ordering
+
+
+def is_connected(core: Region) -> Task[bool]:
+    """A graph is connected if every vertex but the first has a neighbour with a lower number.
+
+    That holds after a breadth-first numbering, and is quicker to check than a search.
+    """
+    graph = graph_in(core)
+    if all((yield from in_pieces(graph.offsets, _all_have_lower_neighbors, graph))):
+        return True
+    return len(components(graph, np.zeros(size_of(core), np.uint8)).starts) == 2
+
+
+@step
+def _all_have_lower_neighbors(graph: Graph, start: int, stop: int) -> bool:
+    for v in range(max(start, 1), stop):
+        k = graph.offsets[v]
+        while k < graph.offsets[v + 1] and graph.neighbors[k] > v:
+            k += 1
+        if k == graph.offsets[v + 1]:
+            return False
+    return True

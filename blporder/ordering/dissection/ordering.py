@@ -1,4 +1,9 @@
-"""The ordering of a region, and its tree of blocks."""
+"""The ordering of a region as a tree of blocks, and how such trees are joined.
+
+A *multisection* orders the top separators of a tree greedily, as one block.
+
+Source: Ashcraft and Liu (1998).
+"""
 
 import math
 from collections.abc import Callable, Sequence
@@ -8,9 +13,11 @@ from typing import NamedTuple
 import numpy as np
 
 from blporder._kernel import Flags, Floats, Ints, Longs, fill, kernel
-from blporder.graph.region import Components, Region
-from blporder.ordering.greedy.condensing import condense
-from blporder.ordering.greedy.elimination import UNLIMITED, Rule, eliminate
+from blporder.graph.extraction import condense
+from blporder.graph.region import Components, Region, components, graph_in
+from blporder.ordering.greedy.elimination import UNLIMITED, eliminate
+from blporder.ordering.policy import limits
+from blporder.ordering.policy.settings import Rule
 
 ROOT_DEPTH: Ints = np.zeros(1, np.int32)
 
@@ -66,7 +73,7 @@ def join(children: Sequence[Ordering], parent: Ordering) -> Ordering:
 
 
 def small_subtrees(ordering: Ordering, most: float) -> Ints:
-    """The start and stop of each run of subtrees that have at most so many vertices each."""
+    """The start and stop of each run of subtrees that have at most this many vertices each."""
     is_small = _subtree_widths(ordering.widths, ordering.depths) <= most
     edges = np.flatnonzero(np.diff(is_small, prepend=False, append=False))
     return np.append(0, np.cumsum(ordering.widths))[edges].astype(np.int32)
@@ -81,3 +88,26 @@ def _subtree_widths(widths: Ints, depths: Ints) -> Longs:
         below[depth] += totals[block]
         below[depth + 1] = 0
     return totals
+
+
+def try_multisection(
+    region: Region, ordering: Ordering, depth: int, rule: Rule, gain: float
+) -> Ordering:
+    """Make one block of all separators above a depth, if that saves flops by more than a factor."""
+    is_kept = (ordering.depths >= depth) | ~has_children(ordering)
+    if is_kept[:-1].all():
+        return ordering
+    is_in_cut = np.repeat(~is_kept, ordering.widths)
+    subtrees = Ordering(
+        ordering.order[~is_in_cut],
+        ordering.widths[is_kept],
+        np.maximum(ordering.depths[is_kept] - depth, 0),
+        ordering.flops[is_kept],
+    )
+    cut = np.zeros(len(ordering.order), np.uint8)
+    cut[ordering.order[is_in_cut]] = True
+    domains = components(graph_in(region), cut)
+    if len(domains.starts) > limits.MAX_DOMAINS_PER_VERTEX * len(cut):
+        return ordering
+    multisection = join([subtrees], cut_job(region, domains, rule)())
+    return multisection if gain * flops_of(multisection) < flops_of(ordering) else ordering

@@ -1,25 +1,12 @@
 """Set up a region's separator problem, so that a good separator is one that causes little fill."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from blporder._kernel import Bytes, Floats, fill, inline, kernel, step
 from blporder.graph.graph import adjacent, vertex_count
 from blporder.graph.region import Region
+from blporder.ordering.policy.settings import Balance
 from blporder.separator.partition import SEPARATOR, Goal, WeightedGraph
-
-
-class Balance(NamedTuple):
-    """How a separator's shores are weighed."""
-
-    largest_shore: float  # As a share of the weight.
-    evenness: int  # As in Goal.
-    halo_evenness: int  # The same, where the halo has weight.
-    halo_weight: float  # As a multiple of the region's own.
-    # If a part keeps more than this share of its parent's vertices, its next cut ignores the halo's
-    # weight. Otherwise a long bar would be cut one slice at a time, and the tree would be a chain.
-    largest_part: float = 0.98
 
 
 @kernel

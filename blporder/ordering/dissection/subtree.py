@@ -1,4 +1,9 @@
-"""Order a whole small subtree in one kernel: cut down to the leaves, then eliminate once."""
+"""Order a whole small subtree in one kernel, as Python would cost more than its searches.
+
+It sets up, searches for and applies each cut by the driver's own functions, and differs from the
+driver in three ways. Its parts are the two shores, and not their components. It tries no
+multisection. And one elimination at the end orders all its leaves and separators.
+"""
 
 from typing import NamedTuple
 
@@ -8,24 +13,12 @@ from blporder._kernel import Bytes, Floats, Ints, fill, kernel, trimmed
 from blporder._kernel.random import below, new_rng
 from blporder.graph.extraction import extract
 from blporder.graph.graph import vertex_count
-from blporder.graph.region import Region, with_clusters
-from blporder.ordering.dissection.separation import Balance, resolve_cut_cliques, separator_problem
-from blporder.ordering.greedy.elimination import UNLIMITED, Rule, eliminate
-from blporder.separator.coarsening.inheritance import clusters_for
+from blporder.graph.region import Region
+from blporder.ordering.dissection.separation import resolve_cut_cliques, separator_problem
+from blporder.ordering.greedy.elimination import UNLIMITED, eliminate
+from blporder.ordering.policy.settings import Recipe
 from blporder.separator.multilevel import find_separator
 from blporder.separator.partition import INFEASIBLE, SEPARATOR
-from blporder.separator.settings import Search
-
-
-class Recipe(NamedTuple):
-    """What every region of a small subtree gets."""
-
-    search: Search
-    light_search: Search
-    balance: Balance
-    leaf_size: int
-    rule: Rule  # For the leaves and the separators.
-    light_below: int = 0  # A region with fewer vertices gets the light search.
 
 
 class Pending(NamedTuple):
@@ -57,11 +50,7 @@ def order_subtree(
             graph, goal = separator_problem(region, recipe.balance, parent_size)
             no_start = np.empty(0, np.uint8)
             search = recipe.light_search if len(vertices) < recipe.light_below else recipe.search
-            clusters = clusters_for(graph, region.clusters, search, rng)
-            region = with_clusters(region, clusters)
-            labels, score = find_separator(
-                graph, goal, search, below(rng, 1 << 31), no_start, clusters
-            )
+            labels, score = find_separator(graph, goal, search, below(rng, 1 << 31), no_start)
             if score < INFEASIBLE:
                 resolve_cut_cliques(region, labels)
                 for shore in range(2):

@@ -17,12 +17,12 @@ from blporder._kernel.primitives import float_bits, prefetch
 from blporder.graph.graph import vertex_count
 from blporder.graph.region import Region
 from blporder.ordering.greedy.pivoting import (
+    bring_up_to_date,
     form_element,
     measure_outside,
     merge_supervariables,
     update_variables,
 )
-from blporder.ordering.greedy.postponing import bring_up_to_date
 from blporder.ordering.greedy.quotient import (
     STALE,
     Quotient,
@@ -30,32 +30,13 @@ from blporder.ordering.greedy.quotient import (
     drop_dense_rows,
     new_quotient,
 )
+from blporder.ordering.policy.settings import Rule
 from blporder.symbolic.counts import block_flops
 
 # Dropping this many bits of a float leaves a logarithmic key, with 64 steps to each doubling.
 UNUSED_BITS = 46
-
-
-class Rule(NamedTuple):
-    """How a supervariable is scored. The one with the lowest score is the next pivot."""
-
-    by_fill: bool = True  # By the fill that it would cause, or else by its degree.
-    size_roots: int = 3  # score = fill / size ** (size_roots / 4), for a size in rows.
-    postpones: bool = True  # Whether the update of long lists is put off: see postponing.py.
-    # The rows of a mass elimination may have fewer neighbours than the pivot, so it saves flops to
-    # put them first, as AMD does. The flops that are counted are then only an upper bound.
-    pivot_last: bool = False
-    # A row with a longer list, which must not be in the order, counts only in the first degrees, as
-    # a dense row does in AMD. The flops leave it out.
-    longest_list: float = math.inf
-
-    def __str__(self) -> str:
-        return f"minimum fill over size^{self.size_roots / 4}" if self.by_fill else "minimum degree"
-
-
-MIN_DEGREE = Rule(by_fill=False)
-MIN_MEAN_FILL = Rule(by_fill=True, size_roots=3)  # Near the mean fill for each row.
-LEAF_FILL = Rule(by_fill=True, size_roots=2)  # The variant that does best in leaves.
+# A lower degree is its own key, so that ties are those of AMD.
+EXACT_DEGREES = MOST_KEYS // 2
 
 
 class Budget(NamedTuple):
@@ -83,6 +64,8 @@ def eliminate(
         _list_carriers_last(region.carriers, order, widths, np.empty(len(order), np.int32))
     quotient = new_quotient(region, order, widths)
     drop_dense_rows(quotient, rule.longest_list)
+    for v in range(len(region.sizes) if rule.counts_twins else 0):
+        quotient.nodes[v].degree += max(quotient.nodes[v].size - 1, 0)
     return flops, _eliminate_stages(quotient, queue, rule, budget, order, widths, flops)
 
 
@@ -166,13 +149,17 @@ def _prefetch_runners_up(quotient: Quotient, queue: Buckets, pivot: int) -> None
 def _key(quotient: Quotient, rule: Rule, v: int) -> int:
     """A supervariable's bucket: the logarithm of its score, approximated by the float's bits."""
     node = quotient.nodes[v]
+    if not rule.by_fill and node.degree < EXACT_DEGREES:
+        return node.degree
     score, discount = float(node.degree), 0
     if rule.by_fill:
         clique = float(quotient.extras[v].clique)
         score = score * (score - 1) - clique * (clique - 1)
         discount = (float_bits(float(node.size)) - float_bits(1.0)) // 4 * rule.size_roots
     logarithm = float_bits(score + 1.0) - float_bits(1.0) - discount
-    return min(max(logarithm, 0) >> UNUSED_BITS, MOST_KEYS - 1)
+    return min(
+        (max(logarithm, 0) >> UNUSED_BITS) + EXACT_DEGREES * (not rule.by_fill), MOST_KEYS - 1
+    )
 
 
 @inline

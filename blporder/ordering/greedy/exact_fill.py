@@ -68,7 +68,7 @@ def new_bit_graph(own: int, total: int) -> BitGraph:
 
 @step
 def join_all(graph: BitGraph, count: int) -> None:
-    """Make a clique of the first so many vertices of `around`."""
+    """Make a clique of the first `count` vertices of `around`."""
     bits, words, around = graph.bits, graph.words, graph.around
     for i in range(count):
         for j in range(count if count <= words else 0):

@@ -6,23 +6,21 @@
 4. Detect supervariables, by hashing.
 
 Degrees are approximate, but the pivot's own count is exact.
-The last three steps work on the first `count` variables of Lp. The others are postponed.
+
+Unlike AMD, we *postpone* the update of long lists, which would be read again for every pivot. So
+the last three steps work on the first `count` variables of Lp only. A postponed list goes stale: it
+names nodes that have since been absorbed or merged. Each of those records what absorbed it, so the
+list can be brought up to date when it is needed.
 
 Source: Amestoy, Davis and Duff (1996).
 """
 
-from blporder._kernel import inline
+from blporder._kernel import inline, step
 from blporder._kernel.buckets import Buckets, remove
 from blporder._kernel.primitives import prefetch
 from blporder._kernel.random import fibonacci_hash
-from blporder.ordering.greedy.postponing import postpone_long_lists, postponed_rows
-from blporder.ordering.greedy.quotient import LONG_LIST, NONE, STALE, Quotient
-
-# Updates are postponed only if the mean list in Lp is this many times the length `long_list`.
-HUB_READS = 3
-# An element this many times as long as Lp is not searched for postponed variables.
-FAR_LARGER = 8
-HASHES_PER_VARIABLE = 64  # A table that grows with the element alone stays in the cache.
+from blporder.ordering.greedy.quotient import NONE, STALE, Quotient
+from blporder.ordering.policy import limits
 
 
 @inline
@@ -60,9 +58,9 @@ def form_element(quotient: Quotient, queue: Buckets, pivot: int, start: int, lon
             later_reads += node.length
     length = end - start
     center.start, center.length, center.degree, quotient.marks[pivot] = start, length, rows, 1
-    longest = long_list if reads > HUB_READS * long_list * length else reads
+    longest = long_list if reads > limits.POSTPONED_LIST_FACTOR * long_list * length else reads
     # The degrees of later stages are not needed yet, so their lists are postponed sooner.
-    later = max(LONG_LIST, HUB_READS * length)
+    later = max(limits.LONG_LIST_ENTRIES, limits.POSTPONED_LIST_FACTOR * length)
     later = min(longest, later if later_reads > later * length else reads)
     if later < reads or any_stale:
         return postpone_long_lists(quotient, pivot, longest, later)
@@ -86,7 +84,10 @@ def measure_outside(quotient: Quotient, pivot: int, count: int, stamp: int) -> i
                 quotient.marks[e] = mark - size
             elif mark:
                 quotient.marks[e] = stamp + nodes[e].degree - size
-                if count < center.length and nodes[e].length <= FAR_LARGER * center.length:
+                if (
+                    count < center.length
+                    and nodes[e].length <= limits.MAX_SEARCHED_ELEMENT_FACTOR * center.length
+                ):
                     quotient.marks[e] -= postponed_rows(quotient, e)
                     reads += nodes[e].length
     return reads
@@ -100,7 +101,7 @@ def update_variables(quotient: Quotient, pivot: int, count: int, stamp: int) -> 
     Returns the number of such rows.
     """
     nodes, lists, center = quotient.nodes, quotient.lists, quotient.nodes[pivot]
-    eliminated, hashes = 0, min(HASHES_PER_VARIABLE * count, len(nodes))
+    eliminated, hashes = 0, min(limits.HASHES_PER_VARIABLE * count, len(nodes))
     for i in range(center.start, center.start + count):
         v = lists[i]
         node, extra = nodes[v], quotient.extras[v]
@@ -192,3 +193,61 @@ def _join_rings(quotient: Quotient, v: int, u: int) -> None:
     quotient.nodes[u].absorbed_by = v
     first, second = quotient.extras[v], quotient.extras[u]
     first.next_row, second.next_row = second.next_row, first.next_row
+
+
+@step
+def postpone_long_lists(quotient: Quotient, pivot: int, longest: int, longest_later: int) -> int:
+    """Bring forward the new element's variables whose lists are short enough, and count them.
+
+    The second limit holds for those that are not of the pivot's stage.
+    """
+    nodes, lists, center = quotient.nodes, quotient.lists, quotient.nodes[pivot]
+    end = center.start
+    for i in range(center.start, center.start + center.length):
+        v = lists[i]
+        if nodes[v].length > (longest if nodes[v].stage == center.stage else longest_later):
+            nodes[v].elements = STALE
+            continue
+        if nodes[v].elements == STALE:
+            bring_up_to_date(quotient, v, pivot)
+        lists[i], lists[end] = lists[end], v
+        end += 1
+    return end - center.start
+
+
+@inline
+def postponed_rows(quotient: Quotient, e: int) -> int:
+    """The rows of e that are postponed in the pivot's element, whose lists were not read."""
+    element, rows = quotient.nodes[e], 0
+    for i in range(element.start, element.start + element.length):
+        node = quotient.nodes[quotient.lists[i]]
+        rows -= min(node.size, 0) * (node.elements == STALE)
+    return rows
+
+
+@step
+def bring_up_to_date(quotient: Quotient, v: int, pivot: int) -> None:
+    """Rewrite a stale list in terms of live nodes, with elements first and without the pivot."""
+    nodes, extras, lists, node = quotient.nodes, quotient.extras, quotient.lists, quotient.nodes[v]
+    first_variable = end = node.start
+    for i in range(node.start, node.start + node.length):
+        live = _representative(quotient, lists[i])
+        if live == v or live == pivot or extras[live].is_listed or not quotient.marks[live]:  # noqa: SIM109
+            continue
+        extras[live].is_listed, lists[end] = True, live
+        if nodes[live].size == 0:
+            lists[end], lists[first_variable] = lists[first_variable], live
+            first_variable += 1
+        end += 1
+    for i in range(node.start, end):
+        extras[lists[i]].is_listed = False
+    node.elements, node.length = first_variable - node.start, end - node.start
+
+
+@inline
+def _representative(quotient: Quotient, v: int) -> int:
+    nodes = quotient.nodes
+    while nodes[v].absorbed_by != v:
+        nodes[v].absorbed_by = nodes[nodes[v].absorbed_by].absorbed_by
+        v = nodes[v].absorbed_by
+    return v

@@ -15,12 +15,10 @@ import numpy as np
 from blporder._kernel import Ints, Longs, Records, fill, kernel, record, step
 from blporder.graph.graph import adjacent, vertex_count
 from blporder.graph.region import Region
+from blporder.ordering.policy import limits
 
 NONE = -1
 STALE = -1  # In place of a variable's count of elements, while its update is postponed.
-# A list is long if it has more entries than both this, and so many times the mean.
-LONG_LIST = 32
-LONG_OVER_MEAN = 4
 NODE = record(
     start=np.int64,
     length=np.int32,
@@ -60,7 +58,7 @@ def new_quotient(region: Region, order: Ints, widths: Ints) -> Quotient:
     # Live elements never hold more than the original lists did, and a new one at most all nodes.
     lists = np.empty(2 * arena + spare + total + 1, np.int32)
     nodes, extras = np.empty(total, NODE), np.empty(total, EXTRA)
-    long_list = max(LONG_LIST, LONG_OVER_MEAN * arena // max(total, 1))
+    long_list = max(limits.LONG_LIST_ENTRIES, limits.LONG_LIST_OVER_MEAN * arena // max(total, 1))
     marks, hash_heads = np.empty(total, np.int64), np.empty(total, np.int32)
     fill(hash_heads, NONE)
     quotient = Quotient(nodes, marks, extras, hash_heads, lists, arena, spare, long_list)

@@ -1,1 +1,1 @@
-"""The presets, and the one place where options become settings."""
+"""Every number that tunes the ordering: by preset in `presets`, and for all of them in `limits`."""

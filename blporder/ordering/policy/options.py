@@ -1,39 +1,18 @@
-"""The one place where the caller's options become settings."""
+"""The one place where the caller's options become settings, and `factorizations` an effort."""
 
+import math
 from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
+from blporder._kernel import Ints
 from blporder._options import check_choice, check_switch
 from blporder.graph.checks import check_integer, check_seed
-from blporder.ordering.dissection.strategy import Effort, Strategy
-from blporder.ordering.policy.presets import GREEDY, PRESETS, SHALLOW, TINY
-from blporder.ordering.policy.searches import EVENEST
-from blporder.ordering.policy.settings import Settings
-
-# Settings pay back from this value of: factorisations × the solver's work / a pass over the graph.
-PAYS_FROM = (
-    (2_000_000, PRESETS["strong"]),
-    (50_000, PRESETS["default"]),
-    (8000, PRESETS["fast"]),
-    (400, SHALLOW),
-)
-FEWEST_FOR_EXACT_FILL = 10  # Factorisations of a tiny matrix.
-# These parts order rows greedily that a dissection would have cut.
-GREEDY_PARTS = (
-    "tiny",
-    "chordal test",
-    "near twins",
-    "peeling",
-    "multisection",
-    "rivals",
-    "sweeps",
-    "windows",
-)
-# These make a tree tall.
-TALL_PARTS = ("tiny", "chordal test", "peeling", "multisection", "sweeps", "annealing", "windows")
-BALANCED_LEAF = 60
-BALANCED_CLIMB = ((1 / 16, 1.0), (1 / 4, 1.0))
+from blporder.graph.graph import Graph
+from blporder.ordering.policy import limits, presets
+from blporder.ordering.policy.presets import EFFORTS, FAST, GREEDY, PRESETS, SHALLOW, STRONG
+from blporder.ordering.policy.settings import Settings, Strategy
+from blporder.symbolic.supernodes import solver_seconds
 
 
 def settings_for(
@@ -63,6 +42,39 @@ def short_tree_settings(leaf_size: int) -> Settings:
     return replace(settings, strategy=replace(settings.strategy, small=small))
 
 
+def paying_effort(
+    settings: Settings,
+    graph: Graph,
+    sizes: Ints,
+    flops: float,
+    basis: Settings = FAST,
+    has_run: bool = False,
+) -> Settings:
+    """The effort with the least predicted time to order and then factorise. It needs no clock.
+
+    `flops` are those of the effort `basis`, which costs nothing more if it `has_run`.
+    """
+    if not settings.factorizations:
+        return settings
+    entries = limits.ENTRIES_OVER_ROOT * math.sqrt(flops * int(sizes.sum()))
+    # No ordering changes the rows, so their time is left out.
+    factorizing = min(settings.factorizations, 2**64) * solver_seconds(flops, entries, rows=0)
+    size = limits.ENTRIES_PER_VERTEX * len(graph.offsets) + len(graph.neighbors)
+
+    def seconds(effort: Settings) -> float:
+        ordering = 0.0 if has_run and effort.name == basis.name else effort.price.seconds * size
+        return ordering + factorizing * effort.price.flops / basis.price.flops
+
+    def is_eligible(effort: Settings) -> bool:
+        if effort.name == SHALLOW.name != basis.name:
+            is_guess = flops > 0 and basis is GREEDY and not has_run
+            return is_guess and len(sizes) >= limits.MIN_SHALLOW_VERTICES
+        # Minimum degree's flops can be ten times a dissection's, too rough for so long a run.
+        return effort.name != STRONG.name or basis.strategy is not None
+
+    return min(filter(is_eligible, settings.efforts), key=seconds)
+
+
 # Building settings would take as long as ordering a tiny matrix.
 @lru_cache
 def _by_name(name: str, hybrid: bool | None, balanced: bool, seed: int) -> Settings:
@@ -71,43 +83,49 @@ def _by_name(name: str, hybrid: bool | None, balanced: bool, seed: int) -> Setti
 
 @lru_cache
 def _by_count(count: int, hybrid: bool | None, balanced: bool, seed: int) -> Settings:
-    cheapest, ladder = GREEDY, list(PAYS_FROM)
-    if balanced or hybrid is False:
-        cheapest, ladder = PRESETS["fast"], ladder[:2]
-    if count >= FEWEST_FOR_EXACT_FILL:
-        cheapest = replace(cheapest, tiny=TINY)
-    upgrades = [(least / count, _adapted(each, hybrid, balanced, seed)) for least, each in ladder]
-    adapted = _adapted(cheapest, hybrid, balanced, seed)
-    return replace(adapted, factorizations=count, upgrades=tuple(upgrades))
+    ladder = EFFORTS[EFFORTS.index(FAST) :] if balanced or hybrid is False else EFFORTS
+    efforts = tuple(_adapted(each, hybrid, balanced, seed) for each in ladder)
+    tiny = efforts[0].tiny
+    if tiny and count >= presets.MIN_FACTORIZATIONS_FOR_TINY:
+        tiny = presets.TINY
+    return replace(efforts[0], tiny=tiny, factorizations=count, efforts=efforts)
 
 
 def _adapted(preset: Settings, hybrid: bool | None, balanced: bool, seed: int) -> Settings:
     hybrid = preset.hybrid if hybrid is None else hybrid
-    strategy = _evenly(preset.strategy) if balanced and preset.strategy else preset.strategy
-    # A rival that merely comes close in flops has no chance of a shorter critical path.
-    rivalry = preset.rivalry._replace(climb=BALANCED_CLIMB) if balanced else preset.rivalry
-    settings = replace(
-        preset, strategy=strategy, rivalry=rivalry, hybrid=hybrid, balanced=balanced, seed=seed
+    settings = replace(preset, hybrid=hybrid, balanced=balanced, seed=seed)
+    strategy, rivalry = preset.strategy, preset.rivalry
+    if not strategy or (hybrid and not balanced):
+        return settings
+    if balanced:
+        strategy, rivalry = _evenly(strategy), rivalry._replace(trials=presets.BALANCED_TRIALS)
+    # These steps order rows greedily that a dissection would have cut, which makes a tree tall.
+    return replace(
+        settings,
+        tiny=None,
+        has_chordal_test=False,
+        has_peeling=False,
+        strategy=replace(strategy, max_multisected_vertices=0),
+        rivalry=rivalry if hybrid else rivalry._replace(rules=()),
+        polish=None,
     )
-    return settings.without(*(() if hybrid else GREEDY_PARTS), *(TALL_PARTS if balanced else ()))
 
 
 def _evenly(strategy: Strategy) -> Strategy:
-    # Even cuts make few large regions, so each of them can afford more searches.
-    efforts = (
-        Effort(
-            min_share=effort.min_share / 2,
-            min_size=effort.min_size,
-            searches=(3 * effort.searches)[:8],
-            balance=EVENEST,
+    factor, most = presets.BALANCED_SEARCH_FACTOR, presets.MAX_BALANCED_SEARCHES
+    tiers = (
+        tier._replace(
+            searches=(factor * tier.searches)[:most],
+            balance=presets.EVENEST,
+            min_share=presets.BALANCED_TIER_SHARE_FACTOR * tier.min_share,
         )
-        for effort in strategy.efforts
+        for tier in strategy.tiers
     )
-    leaf_size = min(strategy.small.leaf_size, BALANCED_LEAF)
+    leaf_size = min(strategy.small.leaf_size, presets.BALANCED_LEAF_VERTICES)
     return replace(
         strategy,
-        efforts=tuple(efforts),
-        small=strategy.small._replace(balance=EVENEST, leaf_size=leaf_size),
-        light_share=strategy.light_share / 8,
+        tiers=tuple(tiers),
+        small=strategy.small._replace(balance=presets.EVENEST, leaf_size=leaf_size),
+        light_share=presets.BALANCED_LIGHT_SHARE_FACTOR * strategy.light_share,
         leaf_share=0.0,
     )

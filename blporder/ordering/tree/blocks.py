@@ -1,4 +1,4 @@
-"""Cut an elimination tree into the blocks of the separator tree."""
+"""Cut an elimination tree into blocks: those of the separator tree, or of a binary tree."""
 
 from __future__ import annotations
 
@@ -7,14 +7,13 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from blporder._kernel import Bytes, Ints, fill, kernel, step
-from blporder.symbolic.subtrees import first_descendants
+from blporder._kernel import Bytes, Ints, fill, inline, kernel, step
+from blporder.ordering.policy import limits
+from blporder.symbolic.trees import first_descendants
 
 NO_PARENT = -1
-# A subtree is no block of its own unless it has so many columns, and this share of all.
-SMALLEST_BLOCK, BLOCK_SHARE = 30, 1 / 2000
-# A chain of columns runs on past a branch of less than this share, which keeps the tree shallow.
-SIDE_BRANCH = 1 / 16
+
+MOST_LEVELS = 24
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +40,10 @@ def block_stops(parent: Ints) -> NDArray[np.intp]:
     n = len(parent)
     is_stop = np.zeros(n + 1, np.uint8)
     _mark_forks(
-        parent, first_descendants(parent), max(SMALLEST_BLOCK, int(BLOCK_SHARE * n)), is_stop
+        parent,
+        first_descendants(parent),
+        max(limits.MIN_BLOCK_COLUMNS, int(limits.MIN_BLOCK_SHARE * n)),
+        is_stop,
     )
     is_stop[n], is_stop[0] = True, False
     return np.flatnonzero(is_stop)
@@ -54,7 +56,7 @@ def _mark_forks(parent: Ints, first: Ints, smallest: int, is_stop: Bytes) -> Non
         size = j + 1 - first[j]
         if size >= smallest and above != j + 1:
             is_stop[first[j]] = is_stop[j + 1] = True
-            if above >= 0 and size >= SIDE_BRANCH * (above - first[above]):
+            if above >= 0 and size >= limits.MIN_BRANCH_SHARE * (above - first[above]):
                 is_stop[first[above - 1]] = is_stop[above] = True
 
 
@@ -85,3 +87,84 @@ def _link_blocks(blocks: Ints, count: int, etree: Ints) -> Ints:
         parents[block], roots[top] = NO_PARENT, block
         top += 1
     return parents
+
+
+def binary_tree(parent: Ints, levels: int) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+    """An order of the columns with the same fill, and the blocks' sizes. It takes a postorder."""
+    n, count = len(parent), 2**levels - 1
+    sizes = np.arange(1, n + 1, dtype=np.int32) - first_descendants(parent)
+    # Nodes count down from the root, which is 0. Node k has the children 2k + 2 and 2k + 1.
+    nodes, is_placed = np.zeros(n, np.int32), np.zeros(n, np.uint8)
+    for _ in range(levels - 1):
+        rest = np.flatnonzero(is_placed == 0).astype(np.int32)
+        # Each forest's columns, with its largest subtrees first.
+        rest = rest[np.lexsort((-sizes[rest], nodes[rest]))]
+        _bisect_each(parent, sizes, rest, nodes, is_placed)
+    blocks, place = count - 1 - nodes, np.argsort(blocks_in_postorder(levels))
+    return np.argsort(place[blocks], kind="stable"), np.bincount(blocks, minlength=count)
+
+
+def blocks_in_postorder(levels: int) -> NDArray[np.intp]:
+    """The blocks, in the order of their columns."""
+    heights = np.repeat(np.arange(levels), 2 ** np.arange(levels)[::-1])
+    places = np.arange(len(heights)) - (2**levels - 2 ** (levels - heights))
+    return np.lexsort((heights, (places + 1) << heights))
+
+
+@kernel
+def _bisect_each(parent: Ints, sizes: Ints, rest: Ints, nodes: Ints, is_placed: Bytes) -> None:
+    """Leave each node its separator, and hand its other columns down to its children."""
+    sides, start = np.empty(len(parent), np.uint8), 0
+    fill(sides, 0)
+    while start < len(rest):
+        stop = start + 1
+        while stop < len(rest) and nodes[rest[stop]] == nodes[rest[start]]:
+            stop += 1
+        forest, limit, best, fewest = rest[start:stop], float(stop - start), 0, len(parent) + 1
+        while limit >= limits.MIN_BINARY_LIMIT_SHARE * len(forest):
+            exact = _limit_at_a_fork(parent, sizes, forest, int(limit))
+            separator, heavier = _deal(parent, sizes, forest, is_placed, exact, sides)
+            if separator + heavier < fewest:
+                best, fewest = exact, separator + heavier
+            if heavier <= limits.MAX_BINARY_SIDE_SHARE * (len(forest) - separator):
+                break
+            limit *= limits.BINARY_LIMIT_STEP
+        _deal(parent, sizes, forest, is_placed, best, sides)
+        for j in forest:
+            is_placed[j] = sizes[j] > best
+            nodes[j] = nodes[j] if is_placed[j] else 2 * nodes[j] + 2 - sides[j]
+        start = stop
+
+
+@inline
+def _limit_at_a_fork(parent: Ints, sizes: Ints, forest: Ints, limit: int) -> int:
+    """Raise the limit to the nearest fork, since part of a chain would separate nothing more."""
+    exact = len(forest)
+    for j in forest:
+        is_only_child = parent[j] >= 0 and sizes[parent[j]] == sizes[j] + 1
+        if not is_only_child:
+            exact = sizes[j]
+        if sizes[j] <= limit:
+            break
+    return exact
+
+
+@step
+def _deal(
+    parent: Ints, sizes: Ints, forest: Ints, is_placed: Bytes, limit: int, sides: Bytes
+) -> tuple[int, int]:
+    """Give each subtree within the limit to the lighter side.
+
+    Returns the columns of the separator, and of the heavier side: what one processor is left with.
+    """
+    separator, left, right = 0, 0, 0
+    for j in forest:
+        above = parent[j]
+        if sizes[j] > limit:
+            separator += 1
+        elif above < 0 or is_placed[above] or sizes[above] > limit:
+            sides[j] = right < left
+            left, right = left + sizes[j] * (right >= left), right + sizes[j] * (right < left)
+        else:
+            sides[j] = sides[above]
+    return separator, max(left, right)

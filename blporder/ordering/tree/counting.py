@@ -9,18 +9,19 @@ import numpy as np
 
 from blporder._kernel import Floats, Ints, Longs, kernel
 from blporder._scheduler import Task
+from blporder.graph.extraction import condense
 from blporder.graph.graph import Graph
 from blporder.graph.pieces import pieces
 from blporder.graph.region import Components, graph_in, whole_region
-from blporder.ordering.greedy.condensing import condense
-from blporder.symbolic.counts import block_flops, column_counts, counts_in_postorder
-from blporder.symbolic.etree import add_columns, elimination_tree, new_forest
-from blporder.symbolic.paths import total
-from blporder.symbolic.postorder import postorder
-from blporder.symbolic.subtrees import largest_subtrees
-
-# Counting in pieces pays from so many, unless the subtrees are scattered along a tall top.
-FEWEST_WAYS, MOST_RUNS_A_WAY = 8, 8
+from blporder.ordering.policy import limits
+from blporder.symbolic.counts import block_flops, column_counts, counts_in_postorder, total
+from blporder.symbolic.trees import (
+    add_columns,
+    elimination_tree,
+    largest_subtrees,
+    new_forest,
+    postorder,
+)
 
 
 class Counted(NamedTuple):
@@ -43,15 +44,16 @@ def count(graph: Graph, sizes: Ints, order: Ints) -> Counted:
 def count_in_pieces(graph: Graph, sizes: Ints, given: Ints, etree: Ints) -> Task[Counted]:
     """As `count`, given the tree. Runs of small subtrees and the top are counted side by side."""
     order, parent = in_postorder(given, etree)
-    n, ways = len(order), len(pieces(graph.offsets))
-    if ways < FEWEST_WAYS:
+    # The order may leave out most vertices, and no piece can be empty.
+    n, ways = len(order), min(len(pieces(graph.offsets)), len(order))
+    if ways < limits.MIN_COUNT_PIECES:
         return _with_flops(order, parent, _count_subtrees(graph, sizes, order, parent, 0), sizes)
     roots, widths = largest_subtrees(parent, n // ways)
     # A run ends before a column of the top, or once it has passed a multiple of n / ways.
     starts = roots + 1 - widths
     ends_run = (starts[1:] > roots[:-1] + 1) | (np.diff(roots // (n // ways + 1)) > 0)
     firsts, lasts = starts[np.append(True, ends_run)], roots[np.append(ends_run, True)]
-    if len(firsts) > MOST_RUNS_A_WAY * ways:
+    if len(firsts) > limits.MAX_RUNS_PER_PIECE * ways:
         return _with_flops(order, parent, _count_subtrees(graph, sizes, order, parent, 0), sizes)
     counts, is_top = np.empty(n, np.int64), np.ones(n, np.bool_)
     runs = [slice(first, last + 1) for first, last in zip(firsts, lasts, strict=True)]

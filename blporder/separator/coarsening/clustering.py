@@ -10,7 +10,7 @@ from blporder._kernel import Ints, fill, inline, kernel, step
 from blporder._kernel.primitives import prefetch
 from blporder._kernel.random import Rng, shuffle
 from blporder.graph.graph import adjacent, has_uneven_degrees, vertex_count
-from blporder.separator.coarsening.groups import UNGROUPED, Groups, groups_by_number
+from blporder.separator.coarsening.contraction import UNGROUPED, Groups, groups_by_number
 from blporder.separator.coarsening.matching import RUN
 from blporder.separator.partition import WeightedGraph
 from blporder.separator.settings import Search

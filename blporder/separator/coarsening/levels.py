@@ -9,12 +9,9 @@ import numpy as np
 
 from blporder._kernel import Bytes, Ints, fill, kernel
 from blporder._kernel.random import Rng
-from blporder.graph.clusters import Clusters
 from blporder.graph.graph import vertex_count
 from blporder.separator.coarsening.clustering import cluster, cluster_size
-from blporder.separator.coarsening.contraction import contract
-from blporder.separator.coarsening.groups import Groups, groups_of_rings
-from blporder.separator.coarsening.inheritance import graph_of_clusters
+from blporder.separator.coarsening.contraction import Groups, contract, groups_of_rings
 from blporder.separator.coarsening.matching import match
 from blporder.separator.partition import WeightedGraph, total_weight
 from blporder.separator.settings import Search
@@ -54,23 +51,7 @@ def coarsen(
 
 
 @kernel
-def coarsen_from_clusters(
-    graph: WeightedGraph, clusters: Clusters, size: int, search: Search, rng: Rng
-) -> list[Level]:
-    """The same without labels. The clusters, if there are any, are the first step."""
-    if not len(clusters.cluster_of):
-        return coarsen(graph, _no_labels(graph), size, search, rng)
-    clustered = graph_of_clusters(graph, clusters)
-    coarser = coarsen(clustered, _no_labels(clustered), size, search, rng)
-    levels = [Level(graph, np.empty(0, np.int32), _no_labels(graph))]
-    levels.append(Level(clustered, clusters.cluster_of, coarser[0].labels))
-    for k in range(1, len(coarser)):
-        levels.append(coarser[k])
-    return levels
-
-
-@kernel
-def _no_labels(graph: WeightedGraph) -> Bytes:
+def no_labels(graph: WeightedGraph) -> Bytes:
     labels = np.empty(vertex_count(graph), np.uint8)
     fill(labels, 0)
     return labels

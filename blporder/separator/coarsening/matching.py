@@ -28,6 +28,8 @@ def match(graph: WeightedGraph, labels: Bytes, heaviest: float, search: Search, 
     mates, order = np.empty(n, np.int32), np.empty(n, np.int32)
     fill(mates, UNMATCHED)
     shuffle(order, RUN if search.local else n, rng)
+    if search.by_degree:
+        order = _sorted_by_degree(graph, order)
     if search.group > 2 and n > search.largest_in_pairs:
         single = _gather_stars(graph, labels, heaviest, search.group, order, mates)
     else:
@@ -35,6 +37,22 @@ def match(graph: WeightedGraph, labels: Bytes, heaviest: float, search: Search, 
     if single > STALLED_SHARE * n:
         _match_two_steps_apart(graph, labels, heaviest, mates)
     return mates
+
+
+@kernel
+def _sorted_by_degree(graph: WeightedGraph, order: Ints) -> Ints:
+    """Ties keep their order."""
+    n = len(order)
+    starts, result = np.empty(n + 1, np.int32), np.empty(n, np.int32)
+    fill(starts, 0)
+    for v in range(n):
+        starts[degree(graph, v) + 1] += 1
+    for k in range(n):
+        starts[k + 1] += starts[k]
+    for v in order:
+        result[starts[degree(graph, v)]] = v
+        starts[degree(graph, v)] += 1
+    return result
 
 
 @step

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from scipy.sparse.csgraph import connected_components
 
 from blporder._kernel import Ints
-from blporder.graph.renumbering import inverted
+from blporder.graph.extraction import inverted
 from blporder.solve.values import places
 
 # A smaller block shares its factor with the next: its fill costs less than a call of SuperLU.

@@ -6,18 +6,21 @@ import numpy as np
 import scipy.sparse as sp
 from numpy.typing import NDArray
 
-from blporder.graph.renumbering import inverted
+from blporder._kernel import inline, step
+from blporder.graph.convert import as_lists
+from blporder.graph.extraction import inverted
+from blporder.graph.graph import Graph
 from blporder.solve.libraries.superlu import Decomposition
 from blporder.solve.lu.blocks import factored_apart
-from blporder.solve.lu.pivoting import Pivoting
-from blporder.solve.lu.residuals import Equations
-from blporder.solve.lu.trial import PLANNED_THRESHOLD
+from blporder.solve.lu.pivoting import PLANNED_THRESHOLD, Pivoting
 from blporder.solve.values import is_own_transpose
 
 MOST_REFINEMENTS = 8
 SETTLED = 1e-14  # A normwise backward error that refinement would hardly improve.
 # Refinement also aims at this error in each equation. Partial pivoting alone seldom does better.
 COMPONENTWISE_GOAL = 1e-12
+
+TINY = float(np.finfo(float).tiny)
 
 
 class Solution(NamedTuple):
@@ -33,6 +36,14 @@ class _BlockColumn(NamedTuple):
     lu: Decomposition  # Of their diagonal block.
     rows_above: NDArray[Any]  # The rows above it that have entries,
     above: sp.csc_array  # and those entries.
+
+
+class Residuals(NamedTuple):
+    """The errors are the largest over all columns. An overflow gives NaN, which passes no test."""
+
+    values: NDArray[Any]
+    normwise_error: float
+    componentwise_error: float
 
 
 class Factors:
@@ -93,3 +104,49 @@ def _factored(A: sp.csc_array, span: slice, threshold: float | None) -> _BlockCo
     above = sp.csc_array((above.data, renumbered, above.indptr), shape=(len(rows), above.shape[1]))
     block = A if above.shape[1] == A.shape[1] else A[span, span]
     return _BlockColumn(span, Decomposition(block, threshold), rows, above)
+
+
+class Equations:
+    """A matrix by rows."""
+
+    def __init__(self, A: sp.csr_array) -> None:
+        self._rows, self._entries = as_lists(A), A.data
+        self._norm = float((abs(A) @ np.ones(A.shape[1])).max())
+        self.longest_row = int(np.diff(A.indptr).max())
+
+    def residuals(self, x: NDArray[Any], b: NDArray[Any]) -> Residuals:
+        values, maxima = np.array(b, x.dtype, order="F"), np.empty((4, b.shape[1]))
+        for c, column in enumerate(np.ascontiguousarray(x.T)):
+            maxima[:, c] = _subtract_product(self._rows, self._entries, column, values[:, c])
+        largest_x, largest_b, largest_residual, largest_ratio = maxima
+        normwise = largest_residual / np.maximum(self._norm * largest_x + largest_b, TINY)
+        return Residuals(values, float(normwise.max()), float(largest_ratio.max()))
+
+
+@step
+def _subtract_product(
+    rows: Graph, entries: NDArray[Any], x: NDArray[Any], b: NDArray[Any]
+) -> tuple[float, float, float, float]:
+    """Turn b into r = b − Ax. Returns the largest of |x|, |b|, |r| and |r| / (|b| + |A||x|)."""
+    largest_x = largest_b = largest_residual = largest_ratio = 0.0
+    for i in range(len(x)):
+        residual, bound = b[i], _size(b[i])
+        largest_x, largest_b = _larger(largest_x, _size(x[i])), _larger(largest_b, bound)
+        for k in range(rows.offsets[i], rows.offsets[i + 1]):
+            product = entries[k] * x[rows.neighbors[k]]
+            residual, bound = residual - product, bound + _size(product)
+        b[i], largest_residual = residual, _larger(largest_residual, _size(residual))
+        largest_ratio = _larger(largest_ratio, _size(residual) / max(bound, TINY))
+    return largest_x, largest_b, largest_residual, largest_ratio
+
+
+@inline
+def _size(value: Any) -> float:
+    """LAPACK measures complex numbers so too, since a square root is slow."""
+    return abs(value.real) + abs(value.imag)
+
+
+@inline
+def _larger(so_far: float, new: float) -> float:
+    """A NaN stays, which `max` does not promise."""
+    return new if (new > so_far) | (new != new) else so_far

@@ -1,4 +1,9 @@
-"""Choose the pivots before factorising, so that the ordering is made for those really taken."""
+"""Choose the pivots before factorising, so that the ordering is made for those really taken.
+
+Near the centre of a band, strong entries give pivots that cancel. Each one that does leaves the
+ordering, and many of them fill the factors in. SuperLU cannot be stopped once it has begun, so a
+sample of the matrix is factorised first.
+"""
 
 from collections.abc import Iterator
 from typing import Any, NamedTuple
@@ -9,14 +14,15 @@ from numpy.typing import NDArray
 
 from blporder._kernel import Ints
 from blporder.graph.convert import as_graph
-from blporder.graph.renumbering import inverted
+from blporder.graph.extraction import inverted
 from blporder.ordering.api import nested_dissection, order_matrix
 from blporder.ordering.policy.options import short_tree_settings
+from blporder.solve.errors import FactorizationError
+from blporder.solve.libraries.superlu import Decomposition
 from blporder.solve.lu.blocks import block_stops, diagonal_blocks
 from blporder.solve.lu.matching import WEAK, match_pairs, match_rows
-from blporder.solve.lu.trial import would_cancel
 from blporder.solve.values import places
-from blporder.symbolic.etree import postordered
+from blporder.symbolic.trees import postordered
 
 # Planned pivots suit a scaled matrix unless more than this share of them is tiny.
 TINY, MOST_TINY = 1e-6, 0.002
@@ -24,6 +30,16 @@ TINY, MOST_TINY = 1e-6, 0.002
 PARTIAL_EFFORT = 4
 # Pivots can double at each column of a leaf, so the safest ordering has leaves of so many.
 SAFE_LEAF = 12
+
+# A planned pivot is given up only if it is this small within its column. Refinement makes up for
+# the growth that the others cause.
+PLANNED_THRESHOLD = 1e-9
+SMALLEST_TRIED = 2000  # Rows. With fewer, a failed factorisation costs little.
+# The sample is one run of pivots in every few, so that it sees all parts of the matrix. In a
+# postorder, a run holds whole subtrees.
+RUN, RUNS_APART = 256, 12
+MOST_CANCELLED = 0.004
+SHIFT = 2.0**-50  # It keeps the sample from being exactly singular.
 
 
 class Pivoting(NamedTuple):
@@ -123,3 +139,18 @@ def _suits(A: sp.csc_array, rows: Ints, columns: Ints) -> bool:
 
 def _by_component(order: NDArray[Any], component: Ints) -> Ints:
     return order[np.argsort(component[order], kind="stable")].astype(np.int32)
+
+
+def would_cancel(A: sp.csc_array, rows: Ints, columns: Ints) -> bool:
+    """A is scaled, and the pivots are the diagonal of ``A[rows][:, columns]``."""
+    if len(rows) < SMALLEST_TRIED:
+        return False
+    is_second_of_pair = np.r_[False, rows[1:] == columns[:-1]]
+    is_taken = (np.arange(len(rows)) - is_second_of_pair) // RUN % RUNS_APART == 0
+    sample = A[:, columns[is_taken]][rows[is_taken]]
+    size = sample.shape[0]
+    try:
+        lu = Decomposition(sample + SHIFT * sp.eye_array(size), PLANNED_THRESHOLD)
+    except FactorizationError:
+        return True
+    return len(lu.swapped()) > MOST_CANCELLED * size

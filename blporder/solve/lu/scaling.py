@@ -10,7 +10,7 @@ from blporder._kernel import Floats, fill, step
 from blporder.graph.convert import as_lists
 from blporder.graph.graph import Graph
 
-MOST_SWEEPS = 12  # Each halves the logarithm of the imbalance.
+MOST_ITERATIONS = 12  # Each halves the logarithm of the imbalance.
 BALANCED = 0.75  # The least that the largest entry of a row or a column may then be.
 
 
@@ -36,7 +36,7 @@ def rescale(A: sp.csc_array, rows: Floats, columns: Floats) -> None:
 def _iterate(
     lists: Graph, magnitudes: Floats, rows: Floats, columns: Floats, row_largest: Floats
 ) -> None:
-    for sweep in range(MOST_SWEEPS):
+    for iteration in range(MOST_ITERATIONS):
         fill(row_largest, 0.0)
         least = 1.0
         for j in range(len(columns)):
@@ -48,5 +48,5 @@ def _iterate(
             columns[j], least = columns[j] / np.sqrt(largest), min(least, largest)
         for i in range(len(rows)):
             rows[i], least = rows[i] / np.sqrt(row_largest[i]), min(least, row_largest[i])
-        if sweep and least >= BALANCED:  # After one sweep, no entry is above 1.
+        if iteration and least >= BALANCED:  # After one iteration, no entry is above 1.
             return

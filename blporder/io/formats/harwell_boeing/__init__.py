@@ -1,1 +1,0 @@
-"""Harwell-Boeing and Rutherford-Boeing."""

@@ -1,1 +1,0 @@
-"""MATLAB's files, of versions 5 to 7 and of 7.3."""

@@ -1,1 +1,0 @@
-"""Rivals to the dissection, their budgets, and the choice of the cheapest."""

@@ -1,1 +1,0 @@
-"""Further ways into the pipeline, which a plain call never enters: stages, and updating."""

@@ -1,1 +1,0 @@
-"""Refine a finished ordering as a whole, by moving vertices in its tree of supernodes."""
