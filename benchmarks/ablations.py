@@ -33,6 +33,13 @@ def in_strategy(**changes):
     return lambda old: replace(old, strategy=replace(old.strategy, **changes))
 
 
+def in_tiers(**changes):
+    def changed(old):
+        return in_strategy(tiers=tuple(t._replace(**changes) for t in old.strategy.tiers))(old)
+
+    return changed
+
+
 def in_searches(**changes):
     def changed(old):
         return replace(old, strategy=old.strategy.with_searches(lambda s: s._replace(**changes)))
@@ -79,7 +86,7 @@ ABLATIONS = {
     "dense rows last": {"DENSE_OVER_MEAN": math.inf},
     "the trial of clusters": {"MAX_EXTRA_CLUSTER_NEIGHBORS": math.inf},
     "pairs around hubs": {"MAX_PAIRED_VERTICES": 200},
-    "starts from hubs": in_strategy(hub_starts=0),
+    "two ways around hubs": in_tiers(hub_starts=0),
     "the trial of long rows": {"MAX_LONG_ROW_SHARE": 0.0},
     "multisection": in_strategy(max_multisected_vertices=0),
     "rivals": in_rivalry(rules=()),

@@ -130,7 +130,9 @@ def _at_paying_effort(exact: Reduced, settings: Settings, runtime: Runtime) -> T
         # It is no bulky mesh after all, so a few cuts may well lose to minimum degree.
         min_degree = greedy_candidate(exact, MIN_DEGREE).counted(graph, sizes)
         best = cheapest([best, min_degree])
-    while (costlier := paying_effort(settings, graph, sizes, best.flops, effort, True)) != effort:
+    passes = min_degree.work if min_degree else 0.0
+    choose = partial(paying_effort, settings, graph, sizes, has_run=True, passes=passes)
+    while (costlier := choose(best.flops, basis=effort)) != effort:
         log.info("At %.3g flops, the effort %s should pay back.", best.flops, costlier.name)
         before = best.counted(graph, sizes)._replace(name=f"the result of {effort.name}")
         effort = costlier

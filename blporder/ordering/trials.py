@@ -45,9 +45,9 @@ def suited_to(core: Region, preset: Strategy) -> Strategy:
 def _around_hubs(strategy: Strategy) -> Strategy:
     """Hubs join distant parts, so any one way of coarsening may hide the best separator.
 
-    So a tier searches in two ways: by stars, and in pairs that low degrees choose first. Both also
-    start from the hubs, which needs no coarsening at all. More moves on each level thin out
-    a separator that comes down too thick.
+    So the top tiers search in two ways: by stars, and in pairs that low degrees choose first. Both
+    also start from the hubs, which needs no coarsening at all. The other regions search in pairs.
+    More moves on each level thin out a separator that comes down too thick.
     """
     log.info("The degrees are uneven, so searches coarsen in two ways and start from hubs too.")
     moving = strategy.with_searches(lambda each: each._replace(passes=limits.UNEVEN_FM_PASSES))
@@ -56,7 +56,9 @@ def _around_hubs(strategy: Strategy) -> Strategy:
         return search._replace(largest_in_pairs=limits.MAX_PAIRED_VERTICES)
 
     def both_ways(tier: Tier) -> Tier:
-        stars = tier.searches[0]._replace(tries=1, hub_starts=strategy.hub_starts, repack=True)
+        if not tier.hub_starts:
+            return tier._replace(searches=tuple(map(in_pairs, tier.searches)))
+        stars = tier.searches[0]._replace(tries=1, hub_starts=tier.hub_starts, repack=True)
         ways = stars, in_pairs(stars)._replace(by_degree=True)
         return tier._replace(searches=max(len(tier.searches) // 2, 1) * ways)
 

@@ -40,7 +40,7 @@ SAVE_FLOPS = {
     "the trial of long rows": ("long rows", 1.04),
     "multisection": ("block", 1.1),
     "rivals": ("bar", 1.5),
-    "starts from hubs": ("network", 1.01),
+    "two ways around hubs": ("network", 1.01),
     "windows": ("tiny mesh", 1.03),
     "the halo in the balance": ("small mesh", 1.015),
     "the band": ("small mesh", 1.02),

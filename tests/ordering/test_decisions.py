@@ -122,7 +122,7 @@ def test_leaves_go_by_degree_only_where_that_saves_supernodes():
 
 def test_only_uneven_degrees_get_starts_from_hubs():
     for A, is_uneven in (gallery.scale_free(5000), True), (gallery.laplacian(70, 70), False):
-        assert {bool(tier.searches[0].hub_starts) for tier in suited(A).tiers} == {is_uneven}
+        assert bool(suited(A).tiers[0].searches[0].hub_starts) == is_uneven
 
 
 def test_long_rows_go_first_only_if_they_span_the_mesh():

@@ -39,6 +39,10 @@ ENTRIES_OVER_ROOT = 0.5
 MIN_SHALLOW_VERTICES = 100_000
 # Minimum degree runs too, if the shallow dissection's flops miss the guess by more than this.
 MAX_GUESS_ERROR_FACTOR = 4
+# The prices of the efforts are for meshes, on which minimum degree takes about this many passes.
+# Where it takes more, a dissection is slower in proportion, by up to the factor.
+MESH_PASSES = 2
+MAX_PRICE_FACTOR = 4
 # No costlier effort follows one that has saved less than this share of the flops.
 MIN_ROUND_GAIN = 0.02
 

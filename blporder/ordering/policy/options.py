@@ -49,10 +49,12 @@ def paying_effort(
     flops: float,
     basis: Settings = FAST,
     has_run: bool = False,
+    passes: float = 0.0,
 ) -> Settings:
     """The effort with the least predicted time to order and then factorise. It needs no clock.
 
-    `flops` are those of the effort `basis`, which costs nothing more if it `has_run`.
+    `flops` are those of the effort `basis`, which costs nothing more if it `has_run`. `passes` are
+    the work that minimum degree took, if that is known.
     """
     if not settings.factorizations:
         return settings
@@ -60,9 +62,10 @@ def paying_effort(
     # No ordering changes the rows, so their time is left out.
     factorizing = min(settings.factorizations, 2**64) * solver_seconds(flops, entries, rows=0)
     size = limits.ENTRIES_PER_VERTEX * len(graph.offsets) + len(graph.neighbors)
+    work = size * min(max(passes / limits.MESH_PASSES, 1), limits.MAX_PRICE_FACTOR)
 
     def seconds(effort: Settings) -> float:
-        ordering = 0.0 if has_run and effort.name == basis.name else effort.price.seconds * size
+        ordering = 0.0 if has_run and effort.name == basis.name else effort.price.seconds * work
         return ordering + factorizing * effort.price.flops / basis.price.flops
 
     def is_eligible(effort: Settings) -> bool:

@@ -39,6 +39,7 @@ _quick = partial(_light, cluster=32, coarse_level_sets=2, patience_per_member=1.
 
 STEADY = _full(band=6, band_share=0.5, band_rounds=2)
 CAREFUL = _full(fine_level_sets=1, band=5, band_share=0.4, band_rounds=3)
+TWICE = CAREFUL._replace(tries=2)
 LARGE = _full(tries=2, passes=4, band=8, band_share=0.12, band_rounds=3)
 LIGHT = _light(
     cluster=16,
@@ -65,13 +66,12 @@ FAST = Settings(
     tiny=TINY,
     strategy=Strategy(
         tiers=(
-            _large((QUICK_LARGE._replace(fine_level_sets=1),), min_vertices=100_000),
-            Tier((QUICK_TOP,), SHRINKING, min_share=0.4, multisection_depths=(4,)),
+            _large((QUICK_LARGE._replace(fine_level_sets=1),), min_vertices=100_000, hub_starts=2),
+            Tier((QUICK_TOP,), SHRINKING, min_share=0.4, multisection_depths=(4,), hub_starts=2),
             _large((QUICK_LARGE,), min_vertices=25_000),
         ),
         small=Recipe(QUICK, QUICK, SHRINKING, 600, LEAF_FILL),
         leaf_share=1 / 90,
-        hub_starts=2,
     ),
     rivalry=RIVALRY._replace(trials=((1 / 16, 1.2), (1 / 4, 1.0))),
     polish=Polish(rounds=(200,), tries=1, work=20.0, max_flops=15.0, min_saving=0.03),
@@ -82,8 +82,8 @@ DEFAULT = Settings(
     tiny=TINY,
     strategy=Strategy(
         tiers=(
-            _large((LARGE._replace(fine_level_sets=1),), min_vertices=100_000),
-            Tier((CAREFUL._replace(tries=2),), UNEVEN, min_share=0.4, multisection_depths=(2, 4)),
+            _large((LARGE._replace(fine_level_sets=1),), min_vertices=100_000, hub_starts=3),
+            Tier((TWICE,), UNEVEN, min_share=0.4, multisection_depths=(2, 4), hub_starts=3),
             _large((LARGE,), min_vertices=25_000),
             Tier(
                 (CAREFUL._replace(fine_level_sets=0),),
@@ -96,7 +96,6 @@ DEFAULT = Settings(
         light_share=1 / 15,
         leaf_share=1 / 500,
         fewest_leaves=16,
-        hub_starts=3,
     ),
     rivalry=RIVALRY,
     polish=Polish(rounds=(200, 60), tries=2, work=20.0, max_flops=100.0, min_saving=0.02),
@@ -106,15 +105,14 @@ STRONG = Settings(
     name="strong",
     strategy=Strategy(
         tiers=(
-            Tier(6 * (CAREFUL._replace(tries=2),), UNEVEN, 0.1, multisection_depths=(2, 3, 5)),
-            Tier(2 * (CAREFUL,), UNEVEN, 0.02, multisection_depths=(2, 4)),
+            Tier(6 * (TWICE,), UNEVEN, 0.1, multisection_depths=(2, 3, 5), hub_starts=2),
+            Tier(2 * (CAREFUL,), UNEVEN, 0.02, multisection_depths=(2, 4), hub_starts=2),
             Tier((CAREFUL,), UNEVEN, 0.0, multisection_depths=(3,)),
         ),
         min_tier_vertices=120,
         small=Recipe(CAREFUL, CAREFUL, UNEVEN, 50, LEAF_FILL),
         fewest_leaves=16,
         max_multisected_vertices=math.inf,
-        hub_starts=2,
     ),
     rivalry=Rivalry(
         (MIN_DEGREE, LEAF_FILL, MIN_MEAN_FILL, Rule(size_roots=4)),

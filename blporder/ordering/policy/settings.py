@@ -52,6 +52,8 @@ class Tier(NamedTuple):
     multisection_depths: tuple[int, ...] = ()
     # Multisection makes narrow supernodes and a tall tree, so it must save flops by this factor.
     multisection_gain: float = 1.0
+    # Where the degrees are uneven, a tier with such starts also coarsens in two ways.
+    hub_starts: int = 0
 
 
 class Recipe(NamedTuple):
@@ -79,8 +81,6 @@ class Strategy:
     fewest_leaves: int = 1  # A small core gets smaller leaves, so that it has about this many.
     max_multisected_vertices: float = 150_000  # Multisection keeps the whole region in memory.
     has_trials: bool = True  # Whether samples of the core may change the searches and the rule.
-    # Where the degrees are uneven, a tier's searches also start from hubs this many times.
-    hub_starts: int = 0
 
     def for_core(self, vertices: int) -> Strategy:
         """With the shares turned into sizes."""
