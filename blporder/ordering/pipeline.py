@@ -19,7 +19,7 @@ from blporder.ordering.dissection.driver import Context, dissect_core, work_in
 from blporder.ordering.dissection.ordering import Ordering, has_children, small_subtrees
 from blporder.ordering.policy import limits
 from blporder.ordering.policy.options import paying_effort
-from blporder.ordering.policy.presets import GREEDY, MIN_DEGREE, SHALLOW
+from blporder.ordering.policy.presets import GREEDY, MIN_DEGREE
 from blporder.ordering.policy.settings import Settings
 from blporder.ordering.polishing import order_tiny, polished
 from blporder.ordering.reductions.rules import (
@@ -125,9 +125,10 @@ def _at_paying_effort(exact: Reduced, settings: Settings, runtime: Runtime) -> T
     log.info("The first effort is %s.", effort.name)
     best = yield from _best_candidate(exact, effort, runtime)
     min_degree = None if effort.strategy else best
+    allows_greedy = not settings.efforts[0].strategy
     error = max(best.flops, guess) / max(min(best.flops, guess), 1)
-    if effort.name == SHALLOW.name and error > limits.MAX_GUESS_ERROR_FACTOR:
-        # It is no bulky mesh after all, so a few cuts may well lose to minimum degree.
+    if allows_greedy and not min_degree and error > limits.MAX_GUESS_ERROR_FACTOR:
+        # The guess passed over minimum degree, but this is no bulky mesh after all.
         min_degree = greedy_candidate(exact, MIN_DEGREE).counted(graph, sizes)
         best = cheapest([best, min_degree])
     passes = min_degree.work if min_degree else 0.0

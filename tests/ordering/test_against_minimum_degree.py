@@ -100,8 +100,12 @@ def test_minimum_degree_is_level_with_amd_also_after_renumbering(A, monkeypatch)
 
 
 @pytest.mark.cholmod
-def test_one_factorisation_of_a_long_mesh_that_looks_bulky(monkeypatch):
-    monkeypatch.setattr(limits, "MIN_SHALLOW_VERTICES", 0)
+@pytest.mark.parametrize("min_shallow", [0, 10**9], ids=["shallow", "fast"])
+def test_one_factorisation_of_a_long_mesh_that_looks_bulky(monkeypatch, min_shallow):
+    # No rival comes to the rescue, as where a trial's sample misleads.
+    monkeypatch.setattr(limits, "MIN_DEGREE_BUDGET_FACTOR", 0)
+    monkeypatch.setattr(limits, "FLOPS_PER_CUBED_WIDTH", 1e6)
+    monkeypatch.setattr(limits, "MIN_SHALLOW_VERTICES", min_shallow)
     monkeypatch.setattr(limits, "MAX_BULKY_DEPTH_OVER_WIDTH", 1000)
     A = gallery.laplacian(900, 4, 4)
     assert fill_stats(A, nested_dissection(A, factorizations=1)).flops < 1.05 * amd_flops(A)

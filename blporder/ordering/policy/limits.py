@@ -37,7 +37,7 @@ MAX_BULKY_DEPTH_OVER_WIDTH = 5
 ENTRIES_OVER_ROOT = 0.5
 # On a smaller graph, minimum degree is quicker than the shallow dissection.
 MIN_SHALLOW_VERTICES = 100_000
-# Minimum degree runs too, if the shallow dissection's flops miss the guess by more than this.
+# Minimum degree runs too, if the first dissection's flops miss the guess by more than this.
 MAX_GUESS_ERROR_FACTOR = 4
 # The prices of the efforts are for meshes, on which minimum degree takes about this many passes.
 # Where it takes more, a dissection is slower in proportion, by up to the factor.
