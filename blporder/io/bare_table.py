@@ -12,7 +12,7 @@ from blporder._errors import FormatError
 from blporder.io.formats.dense import read_dense
 from blporder.io.formats.edges import NAMED_IDS, read_edge_list
 from blporder.io.formats.metis import read_metis
-from blporder.io.formats.triplets import IdsNotIndicesError, read_triplets
+from blporder.io.formats.triplets import IdsNotIndicesError, has_bracketed_entries, read_triplets
 from blporder.io.input.source import Source
 from blporder.io.input.table import Table
 from blporder.io.input.text import NoNumbersError
@@ -37,6 +37,8 @@ class AmbiguousError(FormatError):
 
 def read_bare_table(source: Source, is_square: bool) -> MatrixFile:
     """Go by the titles, then by the first line, and last by the number of columns."""
+    if has_bracketed_entries(source):
+        return read_triplets(source, is_named=False, is_square=is_square)
     try:
         table = Table(source)
     except NoNumbersError as error:

@@ -21,7 +21,7 @@ from blporder.io.formats.metis import read_metis
 from blporder.io.formats.npz import read_npz
 from blporder.io.formats.octave import read_octave
 from blporder.io.formats.petsc import read_petsc
-from blporder.io.formats.triplets import read_triplets
+from blporder.io.formats.triplets import FREEFEM, read_triplets
 from blporder.io.input.archive import ZIP_MAGIC, unpacked
 from blporder.io.input.npy import MAGIC
 from blporder.io.input.source import PathLike, Source, open_source
@@ -45,6 +45,7 @@ _READERS: dict[str, Callable[..., MatrixFile]] = {
 }
 FORMATS = tuple(_READERS)
 
+_MARKS = {"mtx": BANNER, "hb": SIGNATURE, "octave": octave.SIGNATURE, "triplets": FREEFEM}
 _UNREAD = {
     rb"\s*(?:Mat Object:|row \d+: *\()": (
         "PETSc's printed view of a matrix, which blporder does not read; use a binary viewer"
@@ -164,7 +165,7 @@ def declared_format(source: Source) -> str | None:
     first = text.find(FILLED_LINE)
     if first is None:
         raise FormatError("the file is empty")
-    for format, mark in ("mtx", BANNER), ("hb", SIGNATURE), ("octave", octave.SIGNATURE):
+    for format, mark in _MARKS.items():
         if mark.search(text.peek()):
             return format
     if named not in ("mat", "npz") and b"\0" in text.peek():

@@ -239,3 +239,43 @@ def test_octaves_integers_give_way_to_another_matrix(tmp_path):
     text = INTEGERS + FULL + " (1,2) (0,0)\n (0,0) (3,0)\n"
     assert dense(tmp_path, text) == [[1 + 2j, 0], [0, 3]]
     assert dense(tmp_path, text, variable="N") == [[1, 3], [-2, 0]]
+
+
+COO = "#  HashMatrix Matrix (COO) 0x55\n#    n       m        nnz     half     fortran   state  \n"
+MORSE = "# Sparse Matrix (Morse)  0x55\n# first line: n m (is symmetic) nnz \n"
+
+
+@pytest.mark.parametrize("name", ["a.txt", "a.matrix"])
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        (COO + "3 2 1 0 0 2 1 \n   1   1 2.5\n", [[0, 0], [0, 2.5], [0, 0]]),
+        (COO + "2 2 1 0 1 2 1 \n   1   1 2.5\n", [[2.5, 0], [0, 0]]),
+        (COO + "2 2 2 1 0 2 1 \n   0   0 4\n   1   0 -1\n", [[4, -1], [-1, 0]]),
+        (COO + "1 2 0 0 0 0 1 \n", [[0, 0]]),
+        (MORSE + "2 2 1  2\n   1   1 4\n   2   1 -1\n", [[4, -1], [-1, 0]]),
+        (MORSE + "2 3 0  1\n   2   1 -1\n", [[0, 0, 0], [-1, 0, 0]]),
+        ("(0,0) 4\n(0,1) -1.5\n", [[4, -1.5], [0, 0]]),
+        ("  (1, 1)\t1\n  (0, 0)\t2\n", [[2, 0], [0, 1]]),  # The first line gives no sizes.
+    ],
+)
+def test_triplets_of_freefem_and_deal_ii(tmp_path, name, text, expected):
+    assert read_matrix(saved(tmp_path, text, name)).toarray().tolist() == expected
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        (COO + "2 2 2 0 0 2 1\n0 0 1\n", "promises 2 entries, but 1 follow"),
+        (COO + "2 2 1 0 0 2 1\n0 2 1\n", "line 4: the entry lies outside"),
+        (MORSE + "2 2 0 1\n0 1 1\n", "line 4: the entry lies outside"),
+        (MORSE + "2 2 1\n1 1 1\n", "line of sizes"),
+        (MORSE, "line of sizes"),
+        (MORSE + "-2 2 0 0\n", "negative"),
+        (MORSE + "2 2 0 1\n1 1 (1,2)\n", "line 4"),
+        ("(0,0) 4\n(0,1)\n", "line 2"),
+    ],
+)
+def test_damaged_triplets_of_freefem_and_deal_ii(tmp_path, text, cause):
+    with pytest.raises(FormatError, match=cause):
+        read_matrix(saved(tmp_path, text, "a.txt"))

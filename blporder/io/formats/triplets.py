@@ -1,5 +1,10 @@
-"""Read ``i j value`` with no banner, as MATLAB, CSparse, MFEM, CalculiX and pandas write it."""
+"""Read ``i j value`` with no banner, as MATLAB, CSparse, MFEM, CalculiX and pandas write it.
 
+FreeFEM puts a header of its own before such lines, and deal.II writes ``(i,j) value``.
+"""
+
+import re
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,11 +14,17 @@ from blporder._errors import FormatError
 from blporder.io.empty_rows import TripletIds
 from blporder.io.input.source import Source, check_size
 from blporder.io.input.table import Table, Titles
+from blporder.io.input.text import Text
 from blporder.io.input.words import Words
 from blporder.io.matrix_file import MatrixFile, check_symmetry_fits, complete, from_entries
 
 # Indices are a graph's ids if one is larger than IDS_PER_LINE × the lines + SPARE_IDS.
 IDS_PER_LINE, SPARE_IDS = 10, 1000
+
+FREEFEM = re.compile(rb"\A\s*#\s*(?:HashMatrix Matrix \(COO\)|Sparse Matrix \(Morse\))")
+# A second pair of brackets would make it an edge between points, as NetworkX writes for a grid.
+_BRACKETED = re.compile(rb"(?m)^[ \t]*\((\d+), ?(\d+)\)(?=[ \t]+[^\s(]+[ \t]*$)")
+_LAYOUT = "a row, a column and a value"
 
 
 class IdsNotIndicesError(FormatError):
@@ -22,14 +33,19 @@ class IdsNotIndicesError(FormatError):
 
 def read_triplets(source: Source, is_named: bool = True, is_square: bool = False) -> MatrixFile:
     """A fourth column is the imaginary part. Indices far apart are taken only if it `is_named`."""
-    table = Table(source, choose=Titles.entry_columns)
+    if FREEFEM.match(Text(source).peek()):
+        return _read_freefem(source)
+    is_bracketed = has_bracketed_entries(source)
+    tidy = partial(_BRACKETED.sub, rb"\1 \2") if is_bracketed else bytes
+    table = Table(source, tidy, Titles.entry_columns)
     first, _, width = table.take_first()
     if width not in (3, 4):
-        raise FormatError(f"line {table.text.line}: expected a row, a column and a value")
-    sizes = _whole_numbers(first)
+        line = table.text.line + bool(table.first())  # The second line, if any, set the width.
+        raise FormatError(f"line {line}: expected {_LAYOUT}")
+    sizes = None if is_bracketed else _whole_numbers(first)
     if len(first) == width or sizes is None:
-        table = Table(source, choose=Titles.entry_columns)
-    places, parts, lines = table.columns("ii".ljust(width, "r"), "a row, a column and a value")
+        table = Table(source, tidy, Titles.entry_columns)
+    places, parts, lines = table.columns("ii".ljust(width, "r"), _LAYOUT)
     values = parts[:, 0] if width == 3 else parts.view(np.complex128)[:, 0]
     listed = np.unique(places)
     if len(first) != width:
@@ -59,6 +75,35 @@ def read_triplets(source: Source, is_named: bool = True, is_square: bool = False
     return MatrixFile(
         complete(stored, symmetry, lines, source, False), "triplets", symmetry, ids=ids
     )
+
+
+def has_bracketed_entries(source: Source) -> bool:
+    return bool(_BRACKETED.match(Text(source).find() or b""))
+
+
+def _read_freefem(source: Source) -> MatrixFile:
+    """Its header gives the shape, the first index, and whether one half stands for both."""
+    table = Table(source)
+    header = table.take_first()[0]
+    match header.integers().tolist():
+        case [rows, columns, is_half, count]:  # The layout that FreeFEM calls Morse.
+            base = 1
+        case [rows, columns, count, is_half, (0 | 1) as base, _, _]:
+            pass
+        case _:
+            raise FormatError(f"line {table.text.line}: expected FreeFEM's line of sizes")
+    shape = rows, columns
+    places, values, lines = table.columns("iir", _LAYOUT)
+    if count != len(places):
+        raise FormatError(f"the header promises {count:,} entries, but {len(places):,} follow")
+    check_size(shape, 2 * count)
+    if (is_outside := ((places < base) | (places - base >= shape)).any(axis=1)).any():
+        raise FormatError(f"line {lines[is_outside][0]}: the entry lies outside the matrix")
+    symmetry = "symmetric" if is_half else "general"
+    check_symmetry_fits(shape, symmetry)
+    stored = from_entries(shape, places[:, 0] - base, places[:, 1] - base, values[:, 0])
+    matrix = complete(stored, symmetry, lines, source, False)
+    return MatrixFile(matrix, "triplets", symmetry, ids=base + np.arange(max(shape)))
 
 
 def _whole_numbers(line: Words) -> list[int] | None:
