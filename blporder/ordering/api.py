@@ -30,7 +30,6 @@ from blporder.ordering.policy.settings import Settings
 from blporder.ordering.result import Dissection, Problem
 from blporder.ordering.stages import order_afresh
 from blporder.ordering.updating.update import order_with_history, update
-from blporder.symbolic.stats import fill_stats
 
 log = logging.getLogger("blporder")
 
@@ -247,6 +246,8 @@ def order_matrix(
         dissection = run_here(task) if is_tiny else run(task, workers, heartbeat)
         report(n, n)
     if log.isEnabledFor(logging.INFO):
+        from blporder.symbolic.stats import fill_stats  # Only this line of the log needs it.
+
         flops = fill_stats(A, dissection.perm, mode=mode, weights=weights).flops
         log.info("The winner is %s, with %.4g flops.", METHOD_NAMES[dissection.method], flops)
     return dissection

@@ -88,7 +88,8 @@ def test_a_name_cannot_break_the_line_or_drive_the_terminal():
 
 def test_a_missing_extra_names_its_install_command(grid, monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib", None)
-    monkeypatch.delitem(sys.modules, "blporder.plot", raising=False)
+    for name in ("blporder.plot", "blporder.drawing"):
+        monkeypatch.delitem(sys.modules, name, raising=False)
     assert "pip install" in run("plot grid.mtx -o a.png").error(4)
 
 

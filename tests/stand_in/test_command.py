@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from blporder import gallery, nested_dissection
+from blporder import fill_stats, gallery, nested_dissection
 from tests.support.callers import answer, calls, lists, the_helper, write_graph
 from tests.support.cli import PROGRAM, finish, run, start
 
@@ -145,8 +145,9 @@ class TestWithoutAShippedLibrary:
 
 def test_verbose_reports_the_decisions(programs):
     program = programs / "plain", write_graph(*lists(A)), "call"
-    assert "dissection: " in under_run("--verbose", "--min-rows", "0", "--", *program).err
-    assert "dissection: " not in under_run("--min-rows", "0", "--", *program).err
+    flops = f"{fill_stats(A, nested_dissection(A)).flops:.4g}"
+    assert flops in under_run("--verbose", "--min-rows", "0", "--", *program).err
+    assert flops not in under_run("--min-rows", "0", "--", *program).err
 
 
 def test_a_program_built_with_address_sanitizer(programs):

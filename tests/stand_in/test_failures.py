@@ -156,7 +156,8 @@ class TestUnderMpi:
         for each in ranks:
             assert parse_call(each.stdout.readline()) == answer(nested_dissection(A))
         assert len(helpers()) == 1
-        assert "".join(finish(each).err for each in ranks).count("ordering 400 rows") == 1
+        # Each ordering logs the graph's entries once.
+        assert "".join(finish(each).err for each in ranks).count(f" {A.nnz - 400} ") == 1
         wait_until(lambda: not helpers())
 
     def test_the_helper_outlives_the_rank_that_started_it(self, rank, graph):
