@@ -61,13 +61,14 @@ _large = partial(Tier, balance=EVEN, multisection_depths=(3,), multisection_gain
 RIVALRY = Rivalry((MIN_DEGREE, LEAF_FILL), trials=((1 / 16, 1.3), (1 / 4, 1.1)), work=25.0)
 TINY = Tiny(max_vertices=500, max_flops=15_000.0, pivots=90)
 
+# A light search seldom mends a poor start, so this preset takes the most starts from hubs.
 FAST = Settings(
     name="fast",
     tiny=TINY,
     strategy=Strategy(
         tiers=(
-            _large((QUICK_LARGE._replace(fine_level_sets=1),), min_vertices=100_000, hub_starts=2),
-            Tier((QUICK_TOP,), SHRINKING, min_share=0.4, multisection_depths=(4,), hub_starts=2),
+            _large((QUICK_LARGE._replace(fine_level_sets=1),), min_vertices=100_000, hub_starts=4),
+            Tier((QUICK_TOP,), SHRINKING, min_share=0.4, multisection_depths=(4,), hub_starts=4),
             _large((QUICK_LARGE,), min_vertices=25_000),
         ),
         small=Recipe(QUICK, QUICK, SHRINKING, 600, LEAF_FILL),
