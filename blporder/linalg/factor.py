@@ -31,7 +31,7 @@ from blporder.solve.values import is_own_transpose, read_values
 
 log = logging.getLogger("blporder.linalg")
 
-# The effort is chosen for CHOLMOD, which is far quicker than SuperLU. Measured, this count suits.
+# `factorizations=` assumes CHOLMOD's speed. SuperLU is far slower, so one run counts as this many.
 SUPERLU_FACTORIZATIONS = 12
 ORDERINGS_KEPT = 8
 
@@ -131,7 +131,7 @@ class Factor:
 
 
 class _OneAttempt(Planner):
-    """It has only the cheapest pivoting, as SciPy is the safer way. It reuses recent orderings."""
+    """A planner that reuses recent orderings, and tries one pivoting before SciPy takes over."""
 
     def __init__(self, factorizations: int, must_gain: bool) -> None:
         super().__init__(None, {"factorizations": factorizations})

@@ -56,7 +56,7 @@ def order_graph(
     if not len(late) and (tiny := _as_tiny(graph, sizes, settings)):
         return tiny
     rows = int(np.count_nonzero(sizes))
-    # The *exact* graph has the fill of the given one under every order, so candidates meet on it.
+    # Merging twins changes no fill, so all candidates are compared on this *exact* graph.
     exact = yield from merge_twins(Reduced(graph, sizes, late))
     del graph, sizes
     best = _without_fill(exact) if settings.has_chordal_test else None
@@ -98,7 +98,7 @@ def _dissection(exact: Reduced, settings: Settings, runtime: Runtime) -> Job[Can
     first = long_rows_to_cut_first(core, strategy, settings.seed)
     advance = partial(runtime.done.advance, work_in(len(vertices)))
     context = Context(strategy, len(vertices), advance, runtime.send)
-    # Handing over lets the core leave memory as soon as it is cut.
+    # Returning the next task frees this one's variables, so the core is freed once it is cut.
     job = dissect_core(core, first, settings.seed, context)
     return _counted_on(exact, job, vertices, reduced.steps)
 
@@ -128,7 +128,7 @@ def _at_paying_effort(exact: Reduced, settings: Settings, runtime: Runtime) -> T
     allows_greedy = not settings.efforts[0].strategy
     error = max(best.flops, guess) / max(min(best.flops, guess), 1)
     if allows_greedy and not min_degree and error > limits.MAX_GUESS_ERROR_FACTOR:
-        # The guess passed over minimum degree, but this is no bulky mesh after all.
+        # Minimum degree was skipped because of the guess. The guess was far off, so run it now.
         min_degree = greedy_candidate(exact, MIN_DEGREE).counted(graph, sizes)
         best = cheapest([best, min_degree])
     passes = min_degree.work if min_degree else 0.0

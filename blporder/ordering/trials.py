@@ -47,7 +47,7 @@ def _around_hubs(strategy: Strategy) -> Strategy:
 
     So the top tiers search in two ways: by stars, and in pairs that low degrees choose first. Both
     also start from the hubs, which needs no coarsening at all. The other regions search in pairs.
-    More moves on each level thin out a separator that comes down too thick.
+    Coarse levels give too large a separator here, so each level also gets more passes of moves.
     """
     log.info("The degrees are uneven, so searches coarsen in two ways and start from hubs too.")
     moving = strategy.with_searches(lambda each: each._replace(passes=limits.UNEVEN_FM_PASSES))

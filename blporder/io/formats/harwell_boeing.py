@@ -51,7 +51,7 @@ class Layout:
     per_line: int
     width: int
     scale: int  # A real without an exponent was written times ten to this power.
-    implied_decimals: int  # A real without a point has so many.
+    implied_decimals: int  # A real without a point has this many.
 
 
 @dataclass(frozen=True)
@@ -178,7 +178,7 @@ def parse_format(descriptor: bytes, line: int) -> Layout:
 
 
 def read_integers(text: Text, layout: Layout, count: int, what: str) -> tuple[NDArray[Any], ...]:
-    """So many integers, and the line of each."""
+    """Read `count` integers, and the line of each."""
     values, lines = [np.empty(0, np.int64)], [np.empty(0, np.int64)]
     for words in _fields(text, layout, count, what):
         values.append(words.integers())
@@ -212,7 +212,7 @@ def _matches(pattern: re.Pattern[bytes], words: Words) -> NDArray[np.bool_]:
 
 
 def _fields(text: Text, layout: Layout, count: int, what: str) -> Iterator[Words]:
-    """So many fields, a block at a time. Blank and comment lines are passed over."""
+    """Read `count` fields, a block at a time. Blank and comment lines are passed over."""
     missing = count
     while missing:
         if text.find() is None:

@@ -58,7 +58,7 @@ def dissect_region(
         return _order_leaf(region, context)
     dissection = dissect_parts(region, labels, seed, context)
     if not tier.multisection_depths or n > strategy.max_multisected_vertices:
-        return dissection  # Handing over lets the region leave memory.
+        return dissection  # Returning the task, unlike yielding it, frees the region.
     [ordering] = yield [dissection]
     for depth in tier.multisection_depths:
         ordering = try_multisection(

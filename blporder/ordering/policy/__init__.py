@@ -1,1 +1,1 @@
-"""Every number that tunes the ordering: by preset in `presets`, and for all of them in `limits`."""
+"""What tunes the ordering, outside the separator search: `presets`, and their shared `limits`."""

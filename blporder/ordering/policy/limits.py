@@ -11,7 +11,7 @@ ENTRIES_PER_VERTEX = 16
 
 # --- Reductions
 
-# Merging twins must remove this share of the entries, and a round of peeling of the vertices.
+# Merging twins must remove this share of the entries, and peeling this share of the vertices.
 MIN_REDUCTION_SHARE = 0.01
 # Peeling ends with a round that removes less than this share of the vertices.
 MIN_PEELING_ROUND_SHARE = 0.1
@@ -30,7 +30,7 @@ MIN_RENUMBERED_VERTICES = 100_000
 
 # On a bulky mesh, minimum degree's flops are about this × w³, for breadth-first levels of w rows.
 FLOPS_PER_CUBED_WIDTH = 10
-# A mesh is bulky if it has this many vertices, and at most this many levels for each vertex of one.
+# A mesh is bulky if it has this many vertices, and its levels number at most this × their width.
 MIN_BULKY_VERTICES = 5000
 MAX_BULKY_DEPTH_OVER_WIDTH = 5
 # A factor has about this × √(flops × rows) entries.

@@ -77,11 +77,8 @@ def with_surroundings(graph: Graph, rows: Ints, layers: int, most: int) -> Ints:
     fill(is_found, False)
     for i in range(len(rows)):
         found[i], is_found[rows[i]] = rows[i], True
-    start, end, longest = (
-        0,
-        len(rows),
-        limits.HUB_DEGREE_OVER_MEAN * len(graph.neighbors) / max(n, 1),
-    )
+    start, end = 0, len(rows)
+    longest = limits.HUB_DEGREE_OVER_MEAN * len(graph.neighbors) / max(n, 1)
     for _ in range(layers):
         layer_start, start = start, end
         for i in range(layer_start, start if end < most else 0):

@@ -45,11 +45,8 @@ def place(graph: Graph, sizes: Ints, tree: OldTree, loose: Ints, places: Places)
     k = len(loose)
     offsets, neighbors = np.empty(k + 1, np.int64), np.empty(entries + 1, np.int32)
     costs, marks, rows = np.empty(k, np.float64), np.empty(k, np.uint8), np.empty(k, np.int32)
-    roomy, budget, turn = (
-        Band(offsets, neighbors, costs, marks, rows),
-        limits.MAX_PLACEMENT_READS * entries,
-        0,
-    )
+    roomy = Band(offsets, neighbors, costs, marks, rows)
+    budget, turn = limits.MAX_PLACEMENT_READS * entries, 0
     for root in loose:
         while states[root] == WAITING:
             k, turn = _gather(graph, sizes, root, states, roomy), turn + 1

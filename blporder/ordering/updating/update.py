@@ -60,9 +60,8 @@ def update(
         return afresh()
     wear = limits.EXCESS_PER_CHANGE * before * len(changed) / n
     cracks = limits.EXCESS_PER_FREED_ROW * freed * float(old.flops.max())
-    if (
-        total(old.excess) + wear + cracks > limits.MAX_EXCESS_SHARE * before
-    ):  # The update would be in vain.
+    # With this much excess, the whole graph would be ordered afresh after the update anyway.
+    if total(old.excess) + wear + cracks > limits.MAX_EXCESS_SHARE * before:
         return afresh()
     # Only a fresh ordering gains from removed edges, so the last column holds that excess apart.
     cracks += old.excess[-1]

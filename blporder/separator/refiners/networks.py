@@ -19,7 +19,7 @@ from blporder.separator.partition import SEPARATOR, Goal, Partition, WeightedGra
 # Temperatures are in units of the mean cost of a vertex.
 HOTTEST, COLDEST = 0.9, 0.1
 # A loss of more than this many temperatures is never accepted.
-MAX_LEVEL_SET_RATIO = 12.0
+MAX_LOSS_OVER_TEMPERATURE = 12.0
 DRAWS = 1 << 30
 
 
@@ -98,7 +98,7 @@ def _sweep(
         position, shore = draw >> 1, draw & 1
         v = partition.members[position]
         loss = pulls[2 * v + 1 - shore] - graph.costs[v]
-        if loss > MAX_LEVEL_SET_RATIO * temperature:
+        if loss > MAX_LOSS_OVER_TEMPERATURE * temperature:
             continue
         if partition.totals[shore] + graph.weights[v] > goal.upper[shore]:
             continue

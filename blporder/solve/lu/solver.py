@@ -28,7 +28,7 @@ FIT_FOR_DETERMINANT = 1e-11
 # Nothing refines for a caller who takes L and U. So they must solve with at most this error, and
 # U's entries grow by at most this factor, which holds for any definite or dominant matrix.
 FIT_TO_HAND_OUT, MOST_GROWTH = 1e-13, 2
-# Right-hand sides are solved and refined so many at a time, to stay in the cache.
+# Right-hand sides are solved and refined this many at a time, to stay in the cache.
 COLUMNS_AT_ONCE = 16
 
 
