@@ -23,10 +23,10 @@ import scipy.sparse as sp
 import blporder
 from blporder import gallery
 from blporder.ordering.api import order_matrix
-from blporder.ordering.policy import limits
-from blporder.ordering.policy.options import settings_for
-from blporder.ordering.policy.presets import MIN_DEGREE, SHRINKING
-from blporder.separator.settings import NO_PROGRAM
+from blporder.ordering.options import settings_for
+from blporder.policy import limits
+from blporder.policy.presets import MIN_DEGREE, SHRINKING
+from blporder.policy.searches import NO_PROGRAM
 
 
 def in_strategy(**changes):

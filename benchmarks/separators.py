@@ -14,7 +14,7 @@ import numpy as np
 from suite import clocked, folder_parser, matrices, print_table, read_table
 
 import blporder
-from blporder.separator.settings import FM_PATIENCE, MCA, MCA_CP, MCA_GR, MESH, PAPER, PRESETS
+from blporder.policy.searches import FM_PATIENCE, MCA, MCA_CP, MCA_GR, MESH, PAPER, PRESETS
 
 VARIANTS = {
     "blp_rm": {"preset": "paper", "matching": "random"},

@@ -16,8 +16,8 @@ from blporder.graph.extraction import extract_in_pieces, renumber
 from blporder.graph.graph import Graph
 from blporder.graph.region import whole_region
 from blporder.ordering.dissection.driver import is_connected
-from blporder.ordering.policy.presets import PRESETS, STEADY
 from blporder.ordering.tree.blocks import binary_tree
+from blporder.policy.presets import PRESETS, STEADY
 from blporder.separator.coarsening.clustering import cluster_size
 from blporder.separator.partition import UNIT_EDGES, WeightedGraph
 from blporder.separator.searches import clustered

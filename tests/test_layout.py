@@ -27,6 +27,7 @@ LAYERS = [
     {"separator"},
     {"symbolic"},
     {"graph"},
+    {"policy"},
     {
         "_kernel",
         "_errors",
@@ -96,8 +97,7 @@ ORDERING_LAYERS = [
     {"candidates"},
     {"dissection"},
     {"tree"},
-    {"greedy", "reductions"},
-    {"policy"},
+    {"greedy", "reductions", "options"},
 ]
 
 

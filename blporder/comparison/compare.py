@@ -25,7 +25,7 @@ from blporder.comparison.row import Row
 from blporder.comparison.table import Comparison
 from blporder.comparison.verdict import is_peer, our_entry
 from blporder.graph.checks import check_seed, check_workers
-from blporder.ordering.policy.presets import PRESETS
+from blporder.policy.presets import PRESETS
 from blporder.solve.libraries import HOW_TO_INSTALL, has_cholmod
 
 # Where a peer's flops are within this share of ours, this many seeds tell whether that is luck.

@@ -23,8 +23,8 @@ from blporder.graph.checks import check_block_sizes, check_permutation
 from blporder.graph.convert import adjacency, as_graph
 from blporder.graph.product import form_what_fits, members_of, read_cliques, star_graph
 from blporder.ordering.api import nested_dissection
-from blporder.ordering.policy.presets import PRESETS
 from blporder.ordering.tree.blocks import Tree, tree_of
+from blporder.policy.presets import PRESETS
 from blporder.symbolic.stats import FillStats, fill_stats
 from blporder.symbolic.trees import elimination_tree
 

@@ -17,8 +17,8 @@ from blporder.graph.graph import Graph, adjacent, vertex_count
 from blporder.graph.pattern import Entries, Lists, as_entries, read_pattern
 from blporder.graph.pieces import in_pieces, pieces
 from blporder.graph.structure import check_square
+from blporder.policy import limits
 
-SMALLEST_THREADED = 500_000  # Entries.
 UNSORTED = -1
 
 
@@ -34,7 +34,7 @@ def graph_of(pattern: Entries | Lists, workers: int = 1) -> Graph:
     check_square(pattern.shape)
     if isinstance(pattern, Lists):
         lists, key = Graph(pattern.offsets, pattern.indices), secrets.randbits(63)
-        if workers > 1 and len(pattern.indices) >= SMALLEST_THREADED:
+        if workers > 1 and len(pattern.indices) >= limits.MIN_THREADED_ENTRIES:
             graph, is_copied = run(copy_in_pieces(lists, key), workers)
         else:
             graph = _empty_graph(pattern.shape[0], len(pattern.indices))

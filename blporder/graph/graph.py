@@ -7,9 +7,8 @@ import numpy as np
 
 from blporder._kernel import Bytes, Ints, Longs, fill, inline, kernel, step
 from blporder._kernel.primitives import prefetch, row
+from blporder.policy import limits
 
-# The standard deviation of a mesh's degrees is at most this share of their mean.
-DEGREE_SPREAD = 0.6
 # This many lists are read in the time that one takes to arrive from memory.
 LEAD = 12
 
@@ -61,7 +60,10 @@ def has_uneven_degrees(graph: Adjacency) -> bool:
     n, squares = vertex_count(graph), 0
     for v in range(n):
         squares += degree(graph, v) * degree(graph, v)
-    return float(n) * squares > (1 + DEGREE_SPREAD**2) * float(len(graph.neighbors)) ** 2
+    return (
+        float(n) * squares
+        > (1 + limits.MAX_DEGREE_SPREAD_OVER_MEAN**2) * float(len(graph.neighbors)) ** 2
+    )
 
 
 class Bfs(NamedTuple):

@@ -9,15 +9,13 @@ import numpy as np
 
 from blporder._kernel import Longs
 from blporder._scheduler import Task
-
-# A smaller piece would cost more to schedule than to run.
-FEWEST_ENTRIES, MOST_PIECES = 100_000, 16
+from blporder.policy import limits
 
 
 def pieces(offsets: Longs) -> list[tuple[int, int]]:
     """Runs of vertices, as (start, stop), whose lists have about the same number of entries."""
     n, entries = len(offsets) - 1, int(offsets[-1])
-    count = min(entries // FEWEST_ENTRIES, MOST_PIECES)
+    count = min(entries // limits.MIN_PIECE_ENTRIES, limits.MAX_PIECES)
     if count < 2:
         return [(0, n)]
     inner = np.searchsorted(offsets, entries * np.arange(1, count) // count)

@@ -15,15 +15,7 @@ from blporder.graph.convert import adjacency, as_graph, as_lists, sort_lists, sy
 from blporder.graph.extraction import inverted
 from blporder.graph.graph import Graph, adjacent
 from blporder.graph.pattern import Entries, as_entries, read_pattern
-
-# A clique is left unformed where it would break these limits, which are linear in the entries of A.
-SPARE_ROOM = 2**20  # List entries that any product may have,
-ROOM_PER_ENTRY = 12  # and how many more for each entry of A.
-WORK_PER_ROOM = 16  # Cliques that overlap take more steps to form than they take room.
-ROOM_PER_CLIQUE = 1 / 8  # The share of the room that a single clique may take.
-# Eliminating among cliques of k members takes k² steps. One is dense if that is this many for each
-# entry of A, and it has this share of all vertices: then they come last in any good order.
-DENSE_WORK, DENSE_SHARE = 100, 1 / 6
+from blporder.policy import limits
 
 
 def ordering_graph(A: Any, mode: str | None, workers: int = 1) -> tuple[Graph, int, Ints]:
@@ -36,9 +28,13 @@ def ordering_graph(A: Any, mode: str | None, workers: int = 1) -> tuple[Graph, i
         graph = A if isinstance(A, Graph) else as_graph(A, workers)
         return graph, len(graph.offsets) - 1, np.empty(0, np.int32)
     cliques = read_cliques(A, mode)
-    graph, rest = form_what_fits(cliques, SPARE_ROOM + ROOM_PER_ENTRY * cliques.nnz)
+    graph, rest = form_what_fits(
+        cliques, limits.SPARE_PRODUCT_ENTRIES + limits.PRODUCT_ENTRIES_PER_ENTRY * cliques.nnz
+    )
     n = cliques.shape[1]
-    is_dense = np.diff(rest.indptr) > max((DENSE_WORK * cliques.nnz) ** 0.5, DENSE_SHARE * n)
+    is_dense = np.diff(rest.indptr) > max(
+        (limits.DENSE_CLIQUE_WORK_PER_ENTRY * cliques.nnz) ** 0.5, limits.DENSE_CLIQUE_SHARE * n
+    )
     return with_clique_vertices(graph, rest[~is_dense]), n, members_of(rest[is_dense])
 
 
@@ -60,7 +56,7 @@ def form_what_fits(
 ) -> tuple[Graph, scipy.sparse.csr_array]:
     """The union of the smaller cliques, in this many list entries, and the other cliques."""
     sizes = np.diff(cliques.indptr)
-    is_kept = sizes <= (ROOM_PER_CLIQUE * room) ** 0.5
+    is_kept = sizes <= (limits.MAX_CLIQUE_ROOM_SHARE * room) ** 0.5
     while (graph := _form_product(cliques[is_kept], room)) is None:
         is_kept = sizes <= sizes[is_kept].max() // 2
     return graph, cliques[~is_kept]
@@ -99,7 +95,7 @@ def _form_product(cliques: scipy.sparse.csr_array, room: int) -> Graph | None:
     """The union of the cliques, or None if it takes too much room or work."""
     n = cliques.shape[1]
     work = np.square(np.diff(cliques.indptr), dtype=np.float64).sum()
-    if work > WORK_PER_ROOM * room:
+    if work > limits.PRODUCT_WORK_PER_ENTRY * room:
         return None
     graph = Graph(np.zeros(n + 1, np.int64), np.empty(min(room, int(work), n * n), np.int32))
     seen_from = np.full(n, -1, np.int32)

@@ -10,10 +10,8 @@ import numpy as np
 
 from blporder._kernel import Bytes, Ints, Longs, copy_into, kernel
 from blporder.graph.graph import Graph, gather_component, new_bfs, vertex_count
+from blporder.policy import limits
 
-# Of more than a few components, the small ones are bundled to about this many vertices.
-FEW_COMPONENTS = 4
-BUNDLE = 1000
 NO_CARRIERS: Bytes = np.empty(0, np.uint8)
 
 
@@ -78,7 +76,7 @@ def whole_region(graph: Graph, sizes: Ints) -> Region:
 def parts_of(found: Components, largest_small: int) -> tuple[list[Ints], list[Ints]]:
     """The vertices of each large component, and those of the small ones in a few bundles."""
     starts, vertices = found
-    if len(starts) <= FEW_COMPONENTS:
+    if len(starts) - 1 <= limits.MAX_UNBUNDLED_COMPONENTS:
         parts = [vertices[start:stop] for start, stop in pairwise(starts.tolist())]
         large = [part for part in parts if len(part) > largest_small]
         return large, [part for part in parts if len(part) <= largest_small]
@@ -87,6 +85,7 @@ def parts_of(found: Components, largest_small: int) -> tuple[list[Ints], list[In
     large = [vertices[starts[k] : starts[k + 1]] for k in np.flatnonzero(~is_small)]
     ends = np.cumsum(lengths[is_small])
     bundles = np.split(
-        vertices[np.repeat(is_small, lengths)], ends[:-1][np.diff(ends // BUNDLE) > 0]
+        vertices[np.repeat(is_small, lengths)],
+        ends[:-1][np.diff(ends // limits.BUNDLE_VERTICES) > 0],
     )
     return large, bundles if len(ends) else []

@@ -24,12 +24,12 @@ from blporder.graph.checks import (
 from blporder.graph.graph import Graph
 from blporder.graph.product import ordering_graph, with_clique_vertex
 from blporder.ordering.dissection.remote import Remote
+from blporder.ordering.options import settings_for
 from blporder.ordering.pipeline import Runtime
-from blporder.ordering.policy.options import settings_for
-from blporder.ordering.policy.settings import Settings
 from blporder.ordering.result import Dissection, Problem
 from blporder.ordering.stages import order_afresh
 from blporder.ordering.updating.update import order_with_history, update
+from blporder.policy.settings import Settings
 
 log = logging.getLogger("blporder")
 

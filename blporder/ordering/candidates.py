@@ -11,10 +11,10 @@ from blporder._kernel import Floats, Ints
 from blporder.graph.graph import Graph
 from blporder.graph.region import Region, whole_region
 from blporder.ordering.greedy.elimination import Budget, eliminate
-from blporder.ordering.policy import limits
-from blporder.ordering.policy.settings import Rule
 from blporder.ordering.reductions.rules import NO_VERTICES, Reduced, dense_rows, longest_sparse_row
 from blporder.ordering.tree.counting import Counted, count
+from blporder.policy import limits
+from blporder.policy.settings import Rule
 from blporder.symbolic.counts import costliest_path, total
 from blporder.symbolic.supernodes import SUPERNODAL_FROM, solver_seconds
 

@@ -17,10 +17,7 @@ from blporder.graph.region import has_clique_vertices, whole_region
 from blporder.ordering.candidates import UNCOUNTED, Candidate, cheapest, greedy_candidate
 from blporder.ordering.dissection.driver import Context, dissect_core, work_in
 from blporder.ordering.dissection.ordering import Ordering, has_children, small_subtrees
-from blporder.ordering.policy import limits
-from blporder.ordering.policy.options import paying_effort
-from blporder.ordering.policy.presets import GREEDY, MIN_DEGREE
-from blporder.ordering.policy.settings import Settings
+from blporder.ordering.options import paying_effort
 from blporder.ordering.polishing import order_tiny, polished
 from blporder.ordering.reductions.rules import (
     Reduced,
@@ -37,6 +34,9 @@ from blporder.ordering.rivals import challenge, needs_min_degree, run_min_degree
 from blporder.ordering.tree.blocks import Tree, block_stops, tree_over
 from blporder.ordering.tree.counting import count_in_pieces, grow_tree, in_postorder
 from blporder.ordering.trials import long_rows_to_cut_first, suited_to
+from blporder.policy import limits
+from blporder.policy.presets import GREEDY, MIN_DEGREE
+from blporder.policy.settings import Settings
 from blporder.symbolic.trees import elimination_tree
 
 log = logging.getLogger("blporder")

@@ -18,11 +18,11 @@ from blporder.graph.region import Region, has_clique_vertices, whole_region
 from blporder.ordering.candidates import Candidate, pass_size
 from blporder.ordering.greedy.elimination import UNLIMITED, eliminate
 from blporder.ordering.greedy.windows import Windows, cut_windows, improve_windows
-from blporder.ordering.policy import limits
-from blporder.ordering.policy.presets import MIN_DEGREE
-from blporder.ordering.policy.settings import Polish, Tiny
 from blporder.ordering.reductions.rules import Reduced
 from blporder.ordering.tree.counting import count, in_postorder
+from blporder.policy import limits
+from blporder.policy.presets import MIN_DEGREE
+from blporder.policy.settings import Polish, Tiny
 from blporder.symbolic.trees import elimination_tree
 
 log = logging.getLogger("blporder")

@@ -17,10 +17,10 @@ from blporder.graph.extraction import extract_all
 from blporder.graph.graph import has_uneven_degrees
 from blporder.graph.region import whole_region
 from blporder.ordering.candidates import Candidate, greedy_candidate, run_greedily
-from blporder.ordering.policy import limits
-from blporder.ordering.policy.settings import Rivalry, Rule
 from blporder.ordering.reductions.rules import Reduced
 from blporder.ordering.tree.counting import Counted
+from blporder.policy import limits
+from blporder.policy.settings import Rivalry, Rule
 from blporder.symbolic.counts import total
 from blporder.symbolic.trees import largest_subtrees, subtree_sums
 

@@ -17,22 +17,15 @@ from blporder._kernel import Ints, Longs
 from blporder._progress import WorkDone
 from blporder._scheduler import Job, Task
 from blporder.graph.convert import adjacency, as_graph
-from blporder.graph.product import (
-    ROOM_PER_ENTRY,
-    form_what_fits,
-    with_clique_vertices,
-)
+from blporder.graph.product import form_what_fits, with_clique_vertices
 from blporder.graph.region import components, whole_region
 from blporder.ordering.candidates import Candidate, cheapest, pass_size, run_greedily
-from blporder.ordering.columns import (
-    counted_columns,
-    permutation_and_tree,
-)
+from blporder.ordering.columns import counted_columns, permutation_and_tree
 from blporder.ordering.pipeline import Runtime, order_graph
-from blporder.ordering.policy import limits
-from blporder.ordering.policy.presets import MIN_DEGREE, MIN_MEAN_FILL
-from blporder.ordering.policy.settings import Rule, Settings
 from blporder.ordering.result import Dissection, Problem
+from blporder.policy import limits
+from blporder.policy.presets import MIN_DEGREE, MIN_MEAN_FILL
+from blporder.policy.settings import Rule, Settings
 
 
 def order_afresh(problem: Problem, settings: Settings, runtime: Runtime) -> Job[Dissection]:
@@ -113,7 +106,9 @@ def _batch_problem(
     kept = np.flatnonzero(is_kept)
     own = links[:, kept]
     own.resize(len(kept), len(kept))
-    formed, large = form_what_fits(elements[:, kept], ROOM_PER_ENTRY * (own.nnz + elements.nnz))
+    formed, large = form_what_fits(
+        elements[:, kept], limits.PRODUCT_ENTRIES_PER_ENTRY * (own.nnz + elements.nnz)
+    )
     graph = with_clique_vertices(as_graph(own + own.T + adjacency(formed)), large)
     all_sizes = np.pad(sizes[kept], (0, len(graph.offsets) - 1 - len(kept)))
     return Problem(graph, all_sizes, np.arange(width, len(kept), dtype=np.int32))

@@ -13,16 +13,16 @@ from blporder.graph.graph import has_uneven_degrees, nearest_vertices
 from blporder.graph.region import Region, graph_in, has_clique_vertices, size_of
 from blporder.ordering.dissection.ordering import order_greedily
 from blporder.ordering.dissection.separation import separator_problem
-from blporder.ordering.policy import limits
-from blporder.ordering.policy.presets import MIN_DEGREE
-from blporder.ordering.policy.settings import Rule, Strategy, Tier
 from blporder.ordering.tree.counting import count
+from blporder.policy import limits
+from blporder.policy.presets import MIN_DEGREE
+from blporder.policy.searches import Search
+from blporder.policy.settings import Rule, Strategy, Tier
 from blporder.separator.coarsening.clustering import cluster, cluster_size
 from blporder.separator.coarsening.contraction import contract, groups_of_rings
 from blporder.separator.coarsening.matching import match
 from blporder.separator.multilevel import FROM_SCRATCH, find_separator
 from blporder.separator.partition import SEPARATOR, WeightedGraph
-from blporder.separator.settings import Search
 from blporder.symbolic.supernodes import relaxed_supernodes
 
 log = logging.getLogger("blporder")

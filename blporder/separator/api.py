@@ -23,6 +23,7 @@ from blporder.graph.checks import (
 )
 from blporder.graph.convert import as_graph
 from blporder.graph.graph import Graph
+from blporder.policy.searches import FM_PATIENCE, PRESETS, Search
 from blporder.separator.bounds import (
     as_goal,
     check_bounds,
@@ -34,7 +35,6 @@ from blporder.separator.bounds import (
 from blporder.separator.multilevel import FROM_SCRATCH
 from blporder.separator.partition import SEPARATOR, UNIT_EDGES, Goal, WeightedGraph
 from blporder.separator.searches import best_separator, fallback_search
-from blporder.separator.settings import FM_PATIENCE, PRESETS, Search
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,6 +9,8 @@ import numpy as np
 
 from blporder._kernel import Bytes, copy_into, kernel
 from blporder.graph.graph import vertex_count
+from blporder.policy import limits
+from blporder.policy.searches import Search
 from blporder.separator.coarsening.levels import Level, coarsen, no_labels
 from blporder.separator.partition import (
     Goal,
@@ -21,11 +23,8 @@ from blporder.separator.partition import (
     tally,
 )
 from blporder.separator.refinement import Workspace, new_workspace, refine_finest, refine_level
-from blporder.separator.settings import Search
 from blporder.separator.starts import solve_coarsest, try_hubs, try_level_sets
 
-# Several tries share the levels down to this fraction of the vertices.
-SHARED_DOWN_TO = 1 / 8
 FROM_SCRATCH: Bytes = np.empty(0, np.uint8)
 
 Found: TypeAlias = tuple[Bytes, float]  # A separator's labels, and its score.
@@ -69,7 +68,7 @@ def _run_cycles(
     work: Workspace,
 ) -> None:
     """Run each try from one partly coarsened graph, and carry the best to the finest."""
-    fork_size = max(int(SHARED_DOWN_TO * vertex_count(graph)), 2 * search.coarsest)
+    fork_size = max(int(limits.SHARED_LEVELS_SHARE * vertex_count(graph)), 2 * search.coarsest)
     shared = coarsen(graph, no_labels(graph), fork_size, search, work.rng)
     fork = shared[len(shared) - 1]
     spare = new_partition(vertex_count(fork.graph))

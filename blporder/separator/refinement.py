@@ -10,6 +10,8 @@ import numpy as np
 from blporder._kernel import kernel
 from blporder._kernel.random import Rng, new_rng
 from blporder.graph.graph import Bfs, new_bfs, vertex_count
+from blporder.policy import limits
+from blporder.policy.searches import MCA, NO_PROGRAM, Search
 from blporder.separator.bilinear.climbing import is_plainly_stationary
 from blporder.separator.bilinear.program import point_at
 from blporder.separator.bilinear.solving import solve_program
@@ -25,9 +27,6 @@ from blporder.separator.partition import (
 from blporder.separator.refiners.fiduccia_mattheyses import Mover, move_vertices, new_mover
 from blporder.separator.refiners.minimum_cut import cut_band
 from blporder.separator.refiners.networks import anneal, repack
-from blporder.separator.settings import MCA, NO_PROGRAM, Search
-
-MOST_REPACKINGS = 20
 
 
 class Workspace(NamedTuple):
@@ -53,7 +52,7 @@ def refine_level(
         copy_partition(graph, work.scratch, partition)
         cut_band(graph, work.scratch, goal, search)
         keep_better(graph, goal, partition, work.scratch)
-    for _ in range(MOST_REPACKINGS):
+    for _ in range(limits.MAX_REPACKINGS):
         move_vertices(graph, partition, goal, search, work.mover, work.rng)
         if not (search.repack and repack(graph, partition, goal, work.bfs)):
             break

@@ -14,19 +14,12 @@ import numpy as np
 from blporder._kernel import Bytes, Ints
 from blporder._kernel.random import derive_seed, new_rng
 from blporder._scheduler import Sender, Task, run_here
+from blporder.policy import limits
+from blporder.policy.searches import FM_PATIENCE, Search
 from blporder.separator.coarsening.clustering import cluster, cluster_size
 from blporder.separator.coarsening.contraction import contract
 from blporder.separator.multilevel import FROM_SCRATCH, Found, find_separator, lowest_score
 from blporder.separator.partition import INFEASIBLE, SEPARATOR, Goal, WeightedGraph
-from blporder.separator.settings import FM_PATIENCE, Search
-
-# On a smaller graph, the overhead of the jobs would exceed their gain.
-MIN_DIVIDED_VERTICES = 50_000
-# Clusters grow within pieces of about this many consecutive vertices.
-PIECE = 50_000
-
-FALLBACK_SEARCHES = 8
-FALLBACK_LEVEL_SETS = 16
 
 
 def best_separator(
@@ -52,12 +45,12 @@ def fallback_search(
 ) -> Task[Bytes | None]:
     """Try many more starts, and then the smallest shores that there can be."""
     thorough = search._replace(
-        coarse_level_sets=FALLBACK_LEVEL_SETS,
-        fine_level_sets=FALLBACK_LEVEL_SETS,
+        coarse_level_sets=limits.FALLBACK_LEVEL_SETS,
+        fine_level_sets=limits.FALLBACK_LEVEL_SETS,
         patience=FM_PATIENCE,
         anneal_sweeps=0,
     )
-    labels = yield from best_separator(graph, goal, [thorough] * FALLBACK_SEARCHES, seed)
+    labels = yield from best_separator(graph, goal, [thorough] * limits.FALLBACK_SEARCHES, seed)
     if labels is None and (start := _two_nonadjacent(graph, goal)) is not None:
         labels = yield from best_separator(graph, goal, [thorough], seed, start)
     return labels
@@ -67,7 +60,11 @@ def _search(
     graph: WeightedGraph, goal: Goal, search: Search, seed: int, start: Bytes
 ) -> Task[Found]:
     # Only a search that begins with clusters can be divided.
-    if not len(start) and len(graph.costs) >= MIN_DIVIDED_VERTICES and cluster_size(graph, search):
+    if (
+        not len(start)
+        and len(graph.costs) >= limits.MIN_DIVIDED_VERTICES
+        and cluster_size(graph, search)
+    ):
         return (yield from _divided_search(graph, goal, search, seed))
     return find_separator(graph, goal, search, seed, start)
 
@@ -101,7 +98,7 @@ def _through_clusters(graph: WeightedGraph, goal: Goal, search: Search, seed: in
 def clustered(graph: WeightedGraph, size: int, seed: int) -> Task[tuple[WeightedGraph, Ints]]:
     """The graph of clusters of about this size, and each vertex's cluster."""
     n = len(graph.costs)
-    length = -(-n // max(n // PIECE, 2))
+    length = -(-n // max(n // limits.CLUSTERED_PIECE_VERTICES, 2))
     pieces = {first: _piece(graph, first, first + length) for first in range(0, n, length)}
     groups = yield [
         partial(cluster, piece, first, size, new_rng(derive_seed(seed, -1 - first)))

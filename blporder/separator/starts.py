@@ -12,6 +12,8 @@ import numpy as np
 from blporder._kernel import kernel, step
 from blporder._kernel.random import Rng, below
 from blporder.graph.graph import Bfs, degree, vertex_count, visit
+from blporder.policy import limits
+from blporder.policy.searches import MCA, Search
 from blporder.separator.bilinear.program import point_at, spread_evenly
 from blporder.separator.bilinear.solving import solve_program
 from blporder.separator.partition import (
@@ -28,15 +30,6 @@ from blporder.separator.partition import (
 )
 from blporder.separator.refinement import Workspace, refine_level
 from blporder.separator.refiners.networks import repack
-from blporder.separator.settings import MCA, Search
-
-# On a fine graph, a level set is refined only if it scores less than this many times the best.
-MAX_LEVEL_SET_RATIO = 1.3
-# A search rates its frontier after each level, and about this often besides.
-RATINGS = 5000
-
-# A start from hubs is refined only if it costs less than this many times the best separator.
-MAX_HUB_START_RATIO = 4.0
 
 
 @kernel
@@ -75,7 +68,7 @@ def try_level_sets(
     root, is_coarse = n - 1, n < 2 * search.coarsest
     for done in range(count):
         root = best_level_set(graph, other, goal, root, work.bfs)
-        if is_coarse or score(goal, other) < MAX_LEVEL_SET_RATIO * score(goal, best):
+        if is_coarse or score(goal, other) < limits.MAX_LEVEL_SET_SCORE_FACTOR * score(goal, best):
             refine_level(graph, other, goal, search, work)
             keep_better(graph, goal, best, other)
         if is_coarse or done % 2:
@@ -93,7 +86,7 @@ def best_level_set(
     queue[0], end, counted, unreached = root, 1, 0, 0
     behind, ahead, cost = 0.0, total_weight(graph), 0.0
     best, best_head, best_end = np.inf, 0, 0
-    head, level_end, stride = 0, 0, 1 + n // RATINGS
+    head, level_end, stride = 0, 0, 1 + n // limits.FRONTIER_RATINGS
     while head < n:
         if head == end:  # The component is used up.
             while bfs.seen[unreached]:
@@ -133,7 +126,7 @@ def try_hubs(
     """On a network, take out all hubs: the shores grow back from the small components left."""
     for _ in range(search.hub_starts if len(graph.neighbors) else 0):
         _remove_hubs(graph, other, work.rng)
-        if other.totals[SEPARATOR] < MAX_HUB_START_RATIO * score(goal, best):
+        if other.totals[SEPARATOR] < limits.MAX_HUB_START_COST_FACTOR * score(goal, best):
             repack(graph, other, goal, work.bfs)
             refine_level(graph, other, goal, search, work)
             keep_better(graph, goal, best, other)

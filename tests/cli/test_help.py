@@ -8,7 +8,7 @@ import pytest
 import blporder
 from blporder.cli import options, program
 from blporder.io import FORMATS
-from blporder.ordering.policy.presets import PRESETS
+from blporder.policy.presets import PRESETS
 from tests.support.cli import run
 
 MANUAL = (Path(__file__).parents[2] / "docs" / "command-line.md").read_text("utf-8")

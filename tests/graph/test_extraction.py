@@ -5,10 +5,10 @@ import pytest
 
 from blporder import gallery
 from blporder._scheduler import run
-from blporder.graph import pieces
 from blporder.graph.convert import as_graph
 from blporder.graph.extraction import away_from, extract_all, extract_in_pieces
 from blporder.graph.region import components, graph_in, parts_of, size_of, whole_region
+from blporder.policy import limits
 from tests.support.patterns import lists_of
 
 MESHES = [gallery.laplacian(40, 40), gallery.fem_mesh(2000).matrix, gallery.laplacian(12, 12, 12)]
@@ -44,7 +44,7 @@ def test_a_part_keeps_its_edges_and_its_other_neighbors_are_its_halo(A):
 
 @pytest.mark.parametrize("A", MESHES)
 def test_pieces_give_the_same_part_also_under_a_halo(A, monkeypatch):
-    monkeypatch.setattr(pieces, "FEWEST_ENTRIES", 50)
+    monkeypatch.setattr(limits, "MIN_PIECE_ENTRIES", 50)
     region = with_sizes(A)
     for seed in range(3):
         cut, vertices = cut_at_random(region, seed)

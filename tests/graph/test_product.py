@@ -4,8 +4,8 @@ import scipy.sparse as sp
 from hypothesis import given
 
 from blporder import fill_stats
-from blporder.graph import product
 from blporder.graph.product import ordering_graph
+from blporder.policy import limits
 from tests.support.patterns import lists_of, lists_of_mask, masks
 
 
@@ -28,8 +28,8 @@ def test_small_products_are_formed_whole(mask):
 @given(masks(square=False))
 def test_with_little_room_the_rows_stand_for_the_missing_edges(mask):
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(product, "SPARE_ROOM", 0)
-        patch.setattr(product, "ROOM_PER_ENTRY", 2)
+        patch.setattr(limits, "SPARE_PRODUCT_ENTRIES", 0)
+        patch.setattr(limits, "PRODUCT_ENTRIES_PER_ENTRY", 2)
         graph, n, _ = ordering_graph(mask, "ata")
     lists = lists_of(graph)
     assert len(graph.neighbors) <= 4 * mask.sum()
@@ -47,7 +47,10 @@ def test_a_long_row_is_one_more_vertex_and_a_dense_one_goes_last():
 
 def test_long_rows_that_overlap_are_formed():
     A = with_rows(1000, [np.arange(start, start + 100) for start in range(0, 900, 3)])
-    assert np.square(A.sum(axis=1)).sum() > product.SPARE_ROOM + product.ROOM_PER_ENTRY * A.nnz
+    assert (
+        np.square(A.sum(axis=1)).sum()
+        > limits.SPARE_PRODUCT_ENTRIES + limits.PRODUCT_ENTRIES_PER_ENTRY * A.nnz
+    )
     graph, *_ = ordering_graph(A, "ata")
     assert fill_stats(graph).nnz == fill_stats(A, mode="ata").nnz
 

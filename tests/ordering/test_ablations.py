@@ -15,8 +15,8 @@ from benchmarks.ablations import (
     with_long_rows,
 )
 from blporder import fill_stats, gallery
-from blporder.ordering.policy import limits
-from blporder.ordering.policy.options import settings_for
+from blporder.ordering.options import settings_for
+from blporder.policy import limits
 
 MATRICES = {
     "2D grid": lambda: gallery.laplacian(150, 150),

@@ -11,8 +11,8 @@ from blporder.graph.convert import as_graph
 from blporder.graph.region import whole_region
 from blporder.ordering.api import order_matrix
 from blporder.ordering.dissection.ordering import order_greedily
-from blporder.ordering.policy import limits
-from blporder.ordering.policy.presets import GREEDY, MIN_DEGREE, MIN_MEAN_FILL
+from blporder.policy import limits
+from blporder.policy.presets import GREEDY, MIN_DEGREE, MIN_MEAN_FILL
 
 EFFORTS = [{}, {"preset": "fast"}, {"factorizations": 1}]
 

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import blporder
 from blporder import dissect, fill_stats, gallery, nested_dissection
-from blporder.ordering.policy import limits
+from blporder.policy import limits
 from tests.support.orderings import assert_valid_tree
 from tests.support.patterns import arrow, dense_factor, masks, parents_of, patchworks
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from blporder import dissect, fill_stats, gallery, nested_dissection
-from blporder.ordering.policy.presets import PRESETS
+from blporder.policy.presets import PRESETS
 from tests.support.orderings import assert_valid_tree
 
 MESH = gallery.fem_mesh(8000).matrix

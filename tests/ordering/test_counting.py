@@ -9,8 +9,8 @@ import scipy.sparse as sp
 from blporder import gallery, nested_dissection
 from blporder._scheduler import run
 from blporder.ordering import pipeline
-from blporder.ordering.policy import limits
 from blporder.ordering.tree.counting import grow_tree
+from blporder.policy import limits
 from blporder.symbolic.trees import add_columns, elimination_tree, new_forest
 
 PARTS = [gallery.elasticity(25, 25), gallery.scale_free(1500), gallery.fem_mesh(3000).matrix]

@@ -17,11 +17,11 @@ from blporder.graph.convert import as_graph
 from blporder.graph.region import whole_region
 from blporder.ordering import rivals
 from blporder.ordering.candidates import Candidate, cheapest, greedy_candidate
-from blporder.ordering.policy import limits
-from blporder.ordering.policy.options import settings_for
-from blporder.ordering.policy.presets import DEFAULT, LEAF_FILL, MIN_DEGREE, PRESETS, RIVALRY
+from blporder.ordering.options import settings_for
 from blporder.ordering.reductions.rules import Reduced, merge_twins, peel_in_rounds
 from blporder.ordering.trials import long_rows_to_cut_first, suited_to
+from blporder.policy import limits
+from blporder.policy.presets import DEFAULT, LEAF_FILL, MIN_DEGREE, PRESETS, RIVALRY
 
 
 def whole(A):

@@ -10,7 +10,7 @@ from statistics import geometric_mean
 import pytest
 
 from blporder import dissect, fill_stats, gallery
-from blporder.ordering.policy.presets import PRESETS
+from blporder.policy.presets import PRESETS
 from tests.support.orderings import assert_valid_tree
 
 MATRICES = {

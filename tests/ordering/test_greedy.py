@@ -14,7 +14,7 @@ from blporder.graph.extraction import extract
 from blporder.graph.region import components, graph_in, whole_region
 from blporder.ordering.dissection.ordering import cut_job, order_greedily
 from blporder.ordering.greedy.elimination import UNLIMITED, eliminate
-from blporder.ordering.policy.settings import Rule
+from blporder.policy.settings import Rule
 from tests.support.orderings import dense_flops
 from tests.support.patterns import masks
 

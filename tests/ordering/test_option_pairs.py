@@ -7,7 +7,7 @@ import pytest
 import scipy.sparse as sp
 
 from blporder import dissect, fill_stats, nested_dissection
-from blporder.graph import product
+from blporder.policy import limits
 from tests.support.orderings import assert_valid_tree
 
 CHOICES = {
@@ -45,8 +45,8 @@ def draw(name, choice, n, rng):
 @pytest.mark.parametrize("lengths", [(), (40, 60, 120), (300,), (50, 290)], ids=str)
 @pytest.mark.parametrize("pair", list(combinations(CHOICES, 2)), ids="+".join)
 def test_any_two_options(pair, lengths, monkeypatch):
-    monkeypatch.setattr(product, "SPARE_ROOM", 0)  # So that rows of 40 entries are long.
-    monkeypatch.setattr(product, "ROOM_PER_ENTRY", 5)
+    monkeypatch.setattr(limits, "SPARE_PRODUCT_ENTRIES", 0)  # So that rows of 40 entries are long.
+    monkeypatch.setattr(limits, "PRODUCT_ENTRIES_PER_ENTRY", 5)
     rng = np.random.default_rng([*"".join(pair).encode(), *lengths])
     for turn in range(4):
         sparse = differences(18) if turn % 2 else sp.eye_array(324)

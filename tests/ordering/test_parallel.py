@@ -17,7 +17,7 @@ from blporder._scheduler import run_here
 from blporder.graph.convert import as_graph
 from blporder.graph.region import Region
 from blporder.ordering.reductions.rules import Reduced, peel_in_rounds
-from blporder.separator.searches import MIN_DIVIDED_VERTICES
+from blporder.policy import limits
 
 A = gallery.laplacian(130, 130)
 needs_fork = pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
@@ -38,13 +38,13 @@ def test_the_workers_do_not_matter_but_the_seed_does(preset):
 
 @pytest.mark.parametrize("preset", ["fast", "default"])
 def test_a_divided_search_gives_the_same_on_any_workers_and_executor(preset):
-    mesh = gallery.fem_mesh(4 * MIN_DIVIDED_VERTICES).matrix
+    mesh = gallery.fem_mesh(4 * limits.MIN_DIVIDED_VERTICES).matrix
     one, *others = (nested_dissection(mesh, preset=preset, workers=count) for count in (1, 2, 7))
     with Recording() as executor:
         others.append(nested_dissection(mesh, preset=preset, executor=executor))
     assert all(np.array_equal(one, other) for other in others)
     sent = (job.args[0] for job in executor.jobs if not isinstance(job.args[0], Region))
-    assert max(len(graph.costs) for graph in sent) >= MIN_DIVIDED_VERTICES
+    assert max(len(graph.costs) for graph in sent) >= limits.MIN_DIVIDED_VERTICES
 
 
 def test_calls_from_several_threads_at_once(expected):

@@ -10,14 +10,13 @@ from hypothesis import strategies as st
 
 from blporder import dissect, gallery, nested_dissection
 from blporder._scheduler import run
-from blporder.graph import convert, pieces
+from blporder.graph import pieces
 from blporder.graph.convert import as_graph
 from blporder.ordering.api import order_matrix
-from blporder.ordering.policy import limits
-from blporder.ordering.policy.options import settings_for
+from blporder.ordering.options import settings_for
 from blporder.ordering.reductions.rules import Reduced, merge_twins, peel_in_rounds
 from blporder.ordering.tree import counting
-from blporder.separator import searches
+from blporder.policy import limits
 from blporder.symbolic.trees import elimination_tree
 from tests.support.orderings import assert_valid_tree
 from tests.support.patterns import masks, patchworks
@@ -31,8 +30,8 @@ def divide(monkeypatch):
     """From its call on, small graphs are divided too."""
 
     def start():
-        monkeypatch.setattr(pieces, "FEWEST_ENTRIES", 50)
-        monkeypatch.setattr(convert, "SMALLEST_THREADED", 0)
+        monkeypatch.setattr(limits, "MIN_PIECE_ENTRIES", 50)
+        monkeypatch.setattr(limits, "MIN_THREADED_ENTRIES", 0)
 
     return start
 
@@ -46,7 +45,7 @@ def assert_same(some, others):
 def test_the_pieces_tile_the_vertices(A, divide):
     divide()
     starts, stops = zip(*pieces.pieces(as_graph(A).offsets), strict=True)
-    assert len(starts) == pieces.MOST_PIECES
+    assert len(starts) == limits.MAX_PIECES
     assert (0, *stops) == (*starts, A.shape[0])
 
 
@@ -127,8 +126,8 @@ def test_the_paths_for_large_graphs_give_valid_trees(mask, effort, shape, share_
     with pytest.MonkeyPatch.context() as patch:
         for name, value in AS_IF_LARGE.items():
             patch.setattr(limits, name, value)
-        patch.setattr(pieces, "FEWEST_ENTRIES", 4)
-        patch.setattr(searches, "MIN_DIVIDED_VERTICES", 30)
+        patch.setattr(limits, "MIN_PIECE_ENTRIES", 4)
+        patch.setattr(limits, "MIN_DIVIDED_VERTICES", 30)
         one, several = (
             order_matrix(mask, keeps_pattern=False, weights=weights, workers=count, **options)
             for count in (1, 3)

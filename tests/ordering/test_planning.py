@@ -9,7 +9,7 @@ import scipy.sparse as sp
 from benchmarks.ablations import spectral_elements
 from blporder import dissect, factorize, fill_stats, gallery, nested_dissection
 from blporder.ordering import pipeline
-from blporder.ordering.policy.presets import PRESETS
+from blporder.policy.presets import PRESETS
 from tests.support.orderings import assert_valid_tree
 
 PLANE, CUBE = gallery.laplacian(100, 100), gallery.laplacian(32, 32, 32)

@@ -8,6 +8,7 @@ import scipy.sparse as sp
 
 from blporder import dissect, fill_stats, gallery, nested_dissection
 from blporder.graph import product
+from blporder.policy import limits
 from tests.support.orderings import assert_valid_tree
 
 
@@ -23,8 +24,8 @@ def with_windows(side, rows, width, seed=0):
 
 @pytest.fixture
 def no_room(monkeypatch):
-    monkeypatch.setattr(product, "SPARE_ROOM", 0)
-    monkeypatch.setattr(product, "ROOM_PER_CLIQUE", 1e-3)
+    monkeypatch.setattr(limits, "SPARE_PRODUCT_ENTRIES", 0)
+    monkeypatch.setattr(limits, "MAX_CLIQUE_ROOM_SHARE", 1e-3)
 
 
 OPTIONS = [{"preset": "fast"}, {}, {"preset": "strong"}, {"hybrid": False}, {"balanced": True}]

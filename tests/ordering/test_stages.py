@@ -11,7 +11,7 @@ from numpy.testing import assert_array_equal
 
 from blporder import dissect, factorize, fill_stats, gallery, nested_dissection
 from blporder.ordering import stages as staging
-from blporder.ordering.policy import limits
+from blporder.policy import limits
 from tests.support.orderings import assert_valid_tree, dense_flops
 from tests.support.patterns import adjacency, masks
 

@@ -20,10 +20,10 @@ from blporder.ordering.greedy.exact_fill import (
     set_bit,
 )
 from blporder.ordering.greedy.windows import cut_windows, improve_windows
-from blporder.ordering.policy.settings import Polish
 from blporder.ordering.polishing import polished
 from blporder.ordering.reductions.rules import Reduced
 from blporder.ordering.tree.counting import count
+from blporder.policy.settings import Polish
 from tests.support.orderings import dense_flops
 from tests.support.patterns import adjacency, dense_factor, lists_of, masks
 

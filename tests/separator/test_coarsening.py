@@ -11,11 +11,12 @@ from scipy.sparse.csgraph import connected_components
 from blporder import gallery
 from blporder._kernel.random import new_rng
 from blporder._scheduler import run
+from blporder.policy import limits
+from blporder.policy.searches import Search
 from blporder.separator import searches
-from blporder.separator.coarsening.clustering import FRAGMENT, cluster, cluster_size
-from blporder.separator.coarsening.levels import WEIGHT_SPREAD, coarsen
+from blporder.separator.coarsening.clustering import cluster, cluster_size
+from blporder.separator.coarsening.levels import coarsen
 from blporder.separator.coarsening.matching import match
-from blporder.separator.settings import Search
 from tests.support.patterns import arrow
 from tests.support.programs import weighted
 
@@ -64,7 +65,10 @@ def test_levels_add_up_and_never_mix_labels(A, search):
     labels = (np.arange(n) * 3 // n).astype(np.uint8)
     levels = coarsen_in_python(graph, labels, 75, search, new_rng(1))
     assert len(levels[-1].labels) < 100
-    assert levels[-1].graph.weights.max() <= WEIGHT_SPREAD * graph.weights.sum() / 75
+    assert (
+        levels[-1].graph.weights.max()
+        <= limits.MAX_COARSE_WEIGHT_OVER_MEAN * graph.weights.sum() / 75
+    )
     for fine, coarse in pairwise(levels):
         assert_is_quotient(coarse.graph, fine.graph, coarse.coarse_of)
         assert np.array_equal(coarse.labels[coarse.coarse_of], fine.labels)
@@ -99,13 +103,13 @@ def test_clusters_are_connected_and_near_their_size(A, size):
     assert_groups_are_connected(A, groups.group_of)
     assert np.array_equal(groups.members, np.argsort(groups.group_of, kind="stable"))
     assert np.array_equal(np.diff(groups.starts), np.bincount(groups.group_of))
-    assert FRAGMENT * size < np.diff(groups.starts).mean() < 1.5 * size
+    assert limits.MAX_FRAGMENT_SHARE * size < np.diff(groups.starts).mean() < 1.5 * size
 
 
 @pytest.mark.parametrize("piece", [7, 1000, 10**6])
 @pytest.mark.parametrize("A", MESHES)
 def test_pieces_that_are_clustered_apart_add_up_to_the_quotient(A, piece, monkeypatch):
-    monkeypatch.setattr(searches, "PIECE", piece)
+    monkeypatch.setattr(limits, "CLUSTERED_PIECE_VERTICES", piece)
     rng, n = np.random.default_rng(0), A.shape[0]
     graph = weighted(A, rng.integers(0, 4, n), rng.integers(1, 4, n))
     coarse, cluster_of = run(searches.clustered(graph, 16, seed=5), workers=3)

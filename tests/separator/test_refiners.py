@@ -7,6 +7,7 @@ from scipy.sparse.csgraph import shortest_path
 from blporder import gallery
 from blporder._kernel.random import new_rng
 from blporder.graph.graph import new_bfs
+from blporder.policy.searches import Search
 from blporder.separator.partition import INFEASIBLE, Goal, new_partition, score
 from blporder.separator.refiners.band import (
     ENTRY_DRAINS,
@@ -21,7 +22,6 @@ from blporder.separator.refiners.flow import maximize_flow
 from blporder.separator.refiners.minimum_cut import cut_band
 from blporder.separator.refiners.networks import anneal, repack
 from blporder.separator.refiners.unit_flow import maximize_unit_flow
-from blporder.separator.settings import Search
 from blporder.separator.starts import best_level_set
 from tests.support import programs as dense
 

@@ -22,7 +22,7 @@ PACKAGE = Path(__file__).resolve().parents[2]
 SHIPPED = PACKAGE / "_kernel" / "shipped"
 SUFFIX = ".kernel"
 # Imports point down, so a kernel can see only its own folder and those before it.
-KERNEL_FOLDERS = ("_kernel", "graph", "symbolic", "separator", "ordering", "solve")
+KERNEL_FOLDERS = ("_kernel", "policy", "graph", "symbolic", "separator", "ordering", "solve")
 TARGET = f"{sys.platform} {platform.machine()} {sys.maxsize.bit_length() + 1}"
 
 

@@ -30,8 +30,8 @@ from blporder.ordering.dissection.ordering import (
 )
 from blporder.ordering.dissection.separation import resolve_cut_cliques, separator_problem
 from blporder.ordering.dissection.subtree import order_subtree
-from blporder.ordering.policy import limits
-from blporder.ordering.policy.settings import Strategy, Tier
+from blporder.policy import limits
+from blporder.policy.settings import Strategy, Tier
 from blporder.separator.partition import SEPARATOR
 from blporder.separator.searches import best_separator
 

@@ -16,8 +16,8 @@ from blporder._kernel import Flags, Floats, Ints, Longs, fill, kernel
 from blporder.graph.extraction import condense
 from blporder.graph.region import Components, Region, components, graph_in
 from blporder.ordering.greedy.elimination import UNLIMITED, eliminate
-from blporder.ordering.policy import limits
-from blporder.ordering.policy.settings import Rule
+from blporder.policy import limits
+from blporder.policy.settings import Rule
 
 ROOT_DEPTH: Ints = np.zeros(1, np.int32)
 

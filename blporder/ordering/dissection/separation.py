@@ -5,7 +5,7 @@ import numpy as np
 from blporder._kernel import Bytes, Floats, fill, inline, kernel, step
 from blporder.graph.graph import adjacent, vertex_count
 from blporder.graph.region import Region
-from blporder.ordering.policy.settings import Balance
+from blporder.policy.settings import Balance
 from blporder.separator.partition import SEPARATOR, Goal, WeightedGraph
 
 

@@ -16,7 +16,7 @@ from blporder.graph.graph import vertex_count
 from blporder.graph.region import Region
 from blporder.ordering.dissection.separation import resolve_cut_cliques, separator_problem
 from blporder.ordering.greedy.elimination import UNLIMITED, eliminate
-from blporder.ordering.policy.settings import Recipe
+from blporder.policy.settings import Recipe
 from blporder.separator.multilevel import find_separator
 from blporder.separator.partition import INFEASIBLE, SEPARATOR
 

@@ -30,7 +30,7 @@ from blporder.ordering.greedy.quotient import (
     drop_dense_rows,
     new_quotient,
 )
-from blporder.ordering.policy.settings import Rule
+from blporder.policy.settings import Rule
 from blporder.symbolic.counts import block_flops
 
 # Dropping this many bits of a float leaves a logarithmic key, with 64 steps to each doubling.

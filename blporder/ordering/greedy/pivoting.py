@@ -20,7 +20,7 @@ from blporder._kernel.buckets import Buckets, remove
 from blporder._kernel.primitives import prefetch
 from blporder._kernel.random import fibonacci_hash
 from blporder.ordering.greedy.quotient import NONE, STALE, Quotient
-from blporder.ordering.policy import limits
+from blporder.policy import limits
 
 
 @inline

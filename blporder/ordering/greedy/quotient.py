@@ -15,7 +15,7 @@ import numpy as np
 from blporder._kernel import Ints, Longs, Records, fill, kernel, record, step
 from blporder.graph.graph import adjacent, vertex_count
 from blporder.graph.region import Region
-from blporder.ordering.policy import limits
+from blporder.policy import limits
 
 NONE = -1
 STALE = -1  # In place of a variable's count of elements, while its update is postponed.

@@ -24,7 +24,7 @@ from blporder.ordering.greedy.exact_fill import (
     score_all,
     set_bit,
 )
-from blporder.ordering.policy import limits
+from blporder.policy import limits
 from blporder.symbolic.trees import subtree_sums
 
 NONE = -1

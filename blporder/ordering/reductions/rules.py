@@ -13,9 +13,9 @@ from blporder._scheduler import Task
 from blporder.graph.extraction import renumber
 from blporder.graph.graph import Graph
 from blporder.graph.region import NO_CARRIERS, has_clique_vertices
-from blporder.ordering.policy import limits
 from blporder.ordering.reductions.simplicial import DROPPED, KEPT, peel, remaining_graph
 from blporder.ordering.reductions.twins import find_twins
+from blporder.policy import limits
 
 REMOVED = -1
 NO_VERTICES: Ints = np.empty(0, np.int32)

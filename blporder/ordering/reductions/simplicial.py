@@ -14,7 +14,7 @@ from blporder._kernel.buckets import MOST_KEYS, NOTHING, Buckets, new_buckets, p
 from blporder._scheduler import Task
 from blporder.graph.graph import Graph, adjacent, degree, vertex_count
 from blporder.graph.pieces import in_pieces
-from blporder.ordering.policy import limits
+from blporder.policy import limits
 
 # The fate of a vertex. A bridged one leaves the graph too, but its neighbours become a clique.
 KEPT, DROPPED, BRIDGED = 0, 1, 2

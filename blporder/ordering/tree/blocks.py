@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from blporder._kernel import Bytes, Ints, fill, inline, kernel, step
-from blporder.ordering.policy import limits
+from blporder.policy import limits
 from blporder.symbolic.trees import first_descendants
 
 NO_PARENT = -1

@@ -13,7 +13,7 @@ from blporder.graph.extraction import condense
 from blporder.graph.graph import Graph
 from blporder.graph.pieces import pieces
 from blporder.graph.region import Components, graph_in, whole_region
-from blporder.ordering.policy import limits
+from blporder.policy import limits
 from blporder.symbolic.counts import block_flops, column_counts, counts_in_postorder, total
 from blporder.symbolic.trees import (
     add_columns,

@@ -4,8 +4,8 @@ import numpy as np
 
 from blporder._kernel import Bytes, Ints, fill, inline, kernel, step
 from blporder.graph.graph import Graph, adjacent, degree, vertex_count
-from blporder.ordering.policy import limits
 from blporder.ordering.result import Problem
+from blporder.policy import limits
 
 NEW = -1  # The origin of a row that had none.
 

@@ -13,7 +13,7 @@ import numpy as np
 
 from blporder._kernel import Bytes, Ints, fill, inline, kernel, step
 from blporder.graph.graph import Graph, adjacent, degree, vertex_count
-from blporder.ordering.policy import limits
+from blporder.policy import limits
 from blporder.separator.refiners.band import ENTRY_DRAINS, EXIT_DRAINS, ON_SINK, ON_SOURCE, Band
 from blporder.separator.refiners.minimum_cut import find_flow
 

@@ -17,11 +17,11 @@ from blporder.ordering.columns import columns_in_postorder
 from blporder.ordering.dissection.driver import Context, dissect_parts, ignore_work
 from blporder.ordering.greedy.elimination import UNLIMITED, eliminate
 from blporder.ordering.pipeline import Runtime
-from blporder.ordering.policy.presets import FAST, MIN_DEGREE, MIN_MEAN_FILL
-from blporder.ordering.policy.settings import Rule, Settings
 from blporder.ordering.result import Columns, Problem
 from blporder.ordering.tree.counting import count
 from blporder.ordering.updating.placement import AFRESH, Places
+from blporder.policy.presets import FAST, MIN_DEGREE, MIN_MEAN_FILL
+from blporder.policy.settings import Rule, Settings
 from blporder.symbolic.counts import total
 from blporder.symbolic.trees import mark_ancestors, mark_descendants
 

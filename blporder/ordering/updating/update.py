@@ -18,10 +18,8 @@ from blporder._scheduler import Job, Task
 from blporder.graph.convert import adjacency
 from blporder.graph.region import has_clique_vertices
 from blporder.ordering.columns import counted_columns, permutation_and_tree
+from blporder.ordering.options import paying_effort, settings_for
 from blporder.ordering.pipeline import Runtime
-from blporder.ordering.policy import limits
-from blporder.ordering.policy.options import paying_effort, settings_for
-from blporder.ordering.policy.settings import Settings
 from blporder.ordering.result import Columns, Dissection, History, Problem
 from blporder.ordering.stages import order_afresh
 from blporder.ordering.updating.changes import (
@@ -30,6 +28,8 @@ from blporder.ordering.updating.changes import (
 )
 from blporder.ordering.updating.placement import NO_COLUMN, OldTree, Places, place
 from blporder.ordering.updating.reordering import GONE, reorder
+from blporder.policy import limits
+from blporder.policy.settings import Settings
 from blporder.symbolic.counts import total
 from blporder.symbolic.trees import first_descendants, mark_descendants, subtree_sums
 

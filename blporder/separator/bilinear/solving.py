@@ -13,6 +13,7 @@ import numpy as np
 
 from blporder._kernel import Floats, copy_into, inline, kernel, step
 from blporder.graph.graph import vertex_count
+from blporder.policy.searches import MCA, MCA_CP
 from blporder.separator.bilinear.climbing import climb
 from blporder.separator.bilinear.program import (
     TOLERANCE,
@@ -27,7 +28,6 @@ from blporder.separator.bilinear.program import (
 )
 from blporder.separator.bilinear.rounding import round_to_partition
 from blporder.separator.partition import Goal, Partition, WeightedGraph
-from blporder.separator.settings import MCA, MCA_CP
 
 VANISHING = 1e-5  # A multiplier μ smaller than this counts as zero.
 

@@ -10,13 +10,11 @@ from blporder._kernel import Ints, fill, inline, kernel, step
 from blporder._kernel.primitives import prefetch
 from blporder._kernel.random import Rng, shuffle
 from blporder.graph.graph import adjacent, has_uneven_degrees, vertex_count
+from blporder.policy import limits
+from blporder.policy.searches import Search
 from blporder.separator.coarsening.contraction import UNGROUPED, Groups, groups_by_number
-from blporder.separator.coarsening.matching import RUN
 from blporder.separator.partition import WeightedGraph
-from blporder.separator.settings import Search
 
-# A cluster that could grow to no more than this share of its size joins a neighbour.
-FRAGMENT = 1 / 3
 # The lists are fetched this many times as fast as the seeds advance.
 PREFETCH_PACE = 2
 
@@ -36,7 +34,7 @@ def cluster(piece: WeightedGraph, first: int, size: int, rng: Rng) -> Groups:
     n = vertex_count(piece)
     group_of, seeds = np.empty(n, np.int32), np.empty(n, np.int32)
     fill(group_of, UNGROUPED)
-    shuffle(seeds, RUN, rng)
+    shuffle(seeds, limits.SHUFFLED_RUN_VERTICES, rng)
     count = _grow_all(piece, first, seeds, group_of, np.empty(size + 1, np.int32))
     return groups_by_number(group_of, count)
 
@@ -51,7 +49,7 @@ def _grow_all(piece: WeightedGraph, first: int, seeds: Ints, group_of: Ints, que
             continue
         group_of[seed] = group = count
         members = _grow(piece, first, seed, group_of, queue)
-        if members <= FRAGMENT * size:
+        if members <= limits.MAX_FRAGMENT_SHARE * size:
             group = _group_beside(piece, first, seed, group_of)
             for k in range(members):
                 group_of[queue[k]] = group

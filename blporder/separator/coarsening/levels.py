@@ -10,17 +10,12 @@ import numpy as np
 from blporder._kernel import Bytes, Ints, fill, kernel
 from blporder._kernel.random import Rng
 from blporder.graph.graph import vertex_count
+from blporder.policy import limits
+from blporder.policy.searches import Search
 from blporder.separator.coarsening.clustering import cluster, cluster_size
 from blporder.separator.coarsening.contraction import Groups, contract, groups_of_rings
 from blporder.separator.coarsening.matching import match
 from blporder.separator.partition import WeightedGraph, total_weight
-from blporder.separator.settings import Search
-
-FEWEST_EDGES = 10
-# No coarse vertex outweighs the average one of the coarsest graph by more than this factor.
-WEIGHT_SPREAD = 3.0
-# Coarsening ends at a step that keeps more than this share of the vertices.
-LEAST_PROGRESS = 0.95
 
 
 class Level(NamedTuple):
@@ -34,17 +29,20 @@ def coarsen(
     graph: WeightedGraph, labels: Bytes, size: int, search: Search, rng: Rng
 ) -> list[Level]:
     """The graph and ever coarser ones, until under `size` vertices. Labels are never mixed."""
-    heaviest = WEIGHT_SPREAD * total_weight(graph) / search.coarsest
+    heaviest = limits.MAX_COARSE_WEIGHT_OVER_MEAN * total_weight(graph) / search.coarsest
     level = Level(graph, np.empty(0, np.int32), labels)
     levels = [level]
-    while vertex_count(level.graph) >= size and len(level.graph.neighbors) >= 2 * FEWEST_EDGES:
+    while (
+        vertex_count(level.graph) >= size
+        and len(level.graph.neighbors) >= 2 * limits.MIN_COARSE_EDGES
+    ):
         finer_count, members = vertex_count(level.graph), cluster_size(level.graph, search)
         if members:
             groups = cluster(level.graph, 0, members, rng)
         else:
             groups = groups_of_rings(match(level.graph, level.labels, heaviest, search, rng))
         level = _next_level(level, groups)
-        if vertex_count(level.graph) > LEAST_PROGRESS * finer_count:
+        if vertex_count(level.graph) > limits.MAX_COARSE_SHARE * finer_count:
             break
         levels.append(level)
     return levels

@@ -8,14 +8,11 @@ import numpy as np
 from blporder._kernel import Bytes, Ints, fill, inline, kernel, step
 from blporder._kernel.random import Rng, below, shuffle
 from blporder.graph.graph import adjacent, degree, vertex_count
+from blporder.policy import limits
+from blporder.policy.searches import Search
 from blporder.separator.partition import WeightedGraph
-from blporder.separator.settings import Search
 
 UNMATCHED = -1
-# Matching has stalled when more than this share of the vertices found no mate.
-STALLED_SHARE = 0.35
-# A local order shuffles runs of this many vertices.
-RUN = 512
 
 
 @kernel
@@ -27,14 +24,14 @@ def match(graph: WeightedGraph, labels: Bytes, heaviest: float, search: Search, 
     n = vertex_count(graph)
     mates, order = np.empty(n, np.int32), np.empty(n, np.int32)
     fill(mates, UNMATCHED)
-    shuffle(order, RUN if search.local else n, rng)
+    shuffle(order, limits.SHUFFLED_RUN_VERTICES if search.local else n, rng)
     if search.by_degree:
         order = _sorted_by_degree(graph, order)
     if search.group > 2 and n > search.largest_in_pairs:
         single = _gather_stars(graph, labels, heaviest, search.group, order, mates)
     else:
         single = _match_neighbors(graph, labels, heaviest, search, order, mates, rng)
-    if single > STALLED_SHARE * n:
+    if single > limits.MAX_UNMATCHED_SHARE * n:
         _match_two_steps_apart(graph, labels, heaviest, mates)
     return mates
 

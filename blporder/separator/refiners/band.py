@@ -12,8 +12,8 @@ import numpy as np
 
 from blporder._kernel import Bytes, Floats, Ints, Longs, fill, kernel, step
 from blporder.graph.graph import adjacent, look_ahead, vertex_count
+from blporder.policy.searches import Search
 from blporder.separator.partition import Goal, Partition, WeightedGraph
-from blporder.separator.settings import Search
 
 # A vertex's marks. For the flow, each vertex is split into an entry and an exit, joined by an arc
 # whose capacity is its cost. One *drains* if it has a path to the sink in the residual network.

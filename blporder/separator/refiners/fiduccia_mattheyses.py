@@ -14,6 +14,8 @@ from blporder._kernel import Floats, Ints, inline, kernel, step
 from blporder._kernel.buckets import NOTHING, Buckets, clear, new_buckets, pop, push, remove
 from blporder._kernel.random import Rng, below
 from blporder.graph.graph import adjacent, look_ahead
+from blporder.policy import limits
+from blporder.policy.searches import Search
 from blporder.separator.partition import (
     INFEASIBLE,
     SEPARATOR,
@@ -24,11 +26,9 @@ from blporder.separator.partition import (
     score,
     set_totals,
 )
-from blporder.separator.settings import Search
 
 KEYS = 256
 KEY_OF_NO_LOSS = 64
-KEYS_PER_MEAN_COST = 8
 
 
 class Mover(NamedTuple):
@@ -73,7 +73,7 @@ def _run_pass(
     labels, members, totals = partition.labels, partition.members, partition.totals
     other, count = 1 - shore, partition.count[0]
     gaining, losing, cost = totals[shore], totals[other], totals[SEPARATOR]
-    scale = KEYS_PER_MEAN_COST * count / cost if cost > 0 else 1.0
+    scale = limits.FM_KEYS_PER_MEAN_COST * count / cost if cost > 0 else 1.0
     _queue_members(graph, partition, other, scale, mover, rng)
     patience = min(search.patience, int(search.patience_per_member * count) + 2)
     best, best_moves, best_count, moves = score(goal, partition), 0, count, 0

@@ -13,6 +13,7 @@ import numpy as np
 
 from blporder._kernel import Ints, Longs, Records, inline, kernel, record, step
 from blporder.graph.graph import adjacent, degree, look_ahead, vertex_count
+from blporder.policy import limits
 from blporder.separator.refiners.band import ENTRY_DRAINS, EXIT_DRAINS, ON_SINK, ON_SOURCE, Band
 
 NONE = -1
@@ -20,12 +21,6 @@ NONE = -1
 STRANDED, FILLED = 1 << 30, (1 << 30) + 1
 # Less than this share of a vertex's cost is rounding error, not flow.
 NEGLIGIBLE = 1e-12
-# A round is a search from the sinks, and as many pushes as the band has vertices.
-MOST_ROUNDS = 100
-# A push reads its vertex's whole adjacency list, so a hub can cost the square of its degree. The
-# flow is abandoned once the pushes have read this many times the size of the band.
-MOST_READS = 200
-FLOWS_PER_VERTEX = 4
 
 VERTEX = record(spare=np.float64, excess=np.float64, first_in=np.int32, first_out=np.int32)
 # What one edge carries. The lists by origin hold only during a search.
@@ -53,14 +48,14 @@ def maximize_flow(band: Band) -> bool:
         np.empty(n, VERTEX),
         np.empty(n, np.int32),
         np.empty(n, np.int32),
-        np.empty(FLOWS_PER_VERTEX * n, FLOW),
+        np.empty(limits.MAX_FLOWS_PER_VERTEX * n, FLOW),
         np.empty(2, np.int64),
         np.empty(n + 1, np.int32),
         np.empty(1, np.int64),
     )
-    network.reads_left[0] = MOST_READS * (n + len(band.neighbors))
+    network.reads_left[0] = limits.MAX_FLOW_PASSES * (n + len(band.neighbors))
     _saturate_sources(band, network)
-    for _ in range(MOST_ROUNDS):
+    for _ in range(limits.MAX_FLOW_ROUNDS):
         _measure_heights(band, network)
         if not _push_excess(band, network):
             for v in range(n):

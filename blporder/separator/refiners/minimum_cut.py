@@ -4,11 +4,11 @@ Source: Sanders and Schulz (2016).
 """
 
 from blporder._kernel import kernel, step
+from blporder.policy.searches import Search
 from blporder.separator.partition import SEPARATOR, Goal, Partition, WeightedGraph, tally
 from blporder.separator.refiners.band import ENTRY_DRAINS, EXIT_DRAINS, Band, band_around
 from blporder.separator.refiners.flow import maximize_flow
 from blporder.separator.refiners.unit_flow import maximize_unit_flow
-from blporder.separator.settings import Search
 
 
 @kernel

@@ -14,12 +14,9 @@ import math
 from blporder._kernel import Floats, inline, step
 from blporder._kernel.random import Rng, below
 from blporder.graph.graph import Bfs, adjacent, gather_component, vertex_count
+from blporder.policy import limits
 from blporder.separator.partition import SEPARATOR, Goal, Partition, WeightedGraph
 
-# Temperatures are in units of the mean cost of a vertex.
-HOTTEST, COLDEST = 0.9, 0.1
-# A loss of more than this many temperatures is never accepted.
-MAX_LOSS_OVER_TEMPERATURE = 12.0
 DRAWS = 1 << 30
 
 
@@ -73,7 +70,10 @@ def anneal(
             _add_pull(graph, pulls, v, partition.labels[v], graph.costs[v])
     tried = 0
     for done in range(sweeps):
-        temperature = mean_cost * (HOTTEST + (COLDEST - HOTTEST) * (done + 1) / sweeps)
+        temperature = mean_cost * (
+            limits.FIRST_TEMPERATURE
+            + (limits.LAST_TEMPERATURE - limits.FIRST_TEMPERATURE) * (done + 1) / sweeps
+        )
         tried += partition.count[0]
         _sweep(graph, partition, goal, temperature, pulls, rng)
         if tried >= n:  # Repacking takes time in proportion to n, so it waits for n moves.
@@ -98,7 +98,7 @@ def _sweep(
         position, shore = draw >> 1, draw & 1
         v = partition.members[position]
         loss = pulls[2 * v + 1 - shore] - graph.costs[v]
-        if loss > MAX_LOSS_OVER_TEMPERATURE * temperature:
+        if loss > limits.MAX_LOSS_OVER_TEMPERATURE * temperature:
             continue
         if partition.totals[shore] + graph.weights[v] > goal.upper[shore]:
             continue

@@ -14,12 +14,11 @@ import numpy as np
 
 from blporder._kernel import Bytes, Ints, inline, kernel, step
 from blporder.graph.graph import adjacent, look_ahead, vertex_count
+from blporder.policy import limits
 from blporder.separator.refiners.band import ENTRY_DRAINS, EXIT_DRAINS, ON_SINK, Band
 
 UNMATCHED = -1
 STRANDED = 1 << 30  # The height of an entry that has no path to the sink.
-# A round is a search from the sink, and as many pushes as the band has vertices.
-MOST_ROUNDS = 100
 
 
 class Matching(NamedTuple):
@@ -40,7 +39,7 @@ def maximize_unit_flow(band: Band) -> bool:
     matching = Matching(exit_of, entry_of, heights, np.empty(n, np.uint8), queue, active)
     for v in range(n):
         exit_of[v] = entry_of[v] = UNMATCHED if band.marks[v] else v
-    for _ in range(MOST_ROUNDS):
+    for _ in range(limits.MAX_FLOW_ROUNDS):
         count = _measure_heights(band, matching)
         if count == 0:
             for v in range(n):

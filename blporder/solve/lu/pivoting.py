@@ -16,7 +16,7 @@ from blporder._kernel import Ints
 from blporder.graph.convert import as_graph
 from blporder.graph.extraction import inverted
 from blporder.ordering.api import nested_dissection, order_matrix
-from blporder.ordering.policy.options import short_tree_settings
+from blporder.ordering.options import short_tree_settings
 from blporder.solve.errors import FactorizationError
 from blporder.solve.libraries.superlu import Decomposition
 from blporder.solve.lu.blocks import block_stops, diagonal_blocks

@@ -7,8 +7,8 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, is_dataclass, replace
 from typing import Any, NamedTuple
 
-from blporder.ordering.policy import limits
-from blporder.separator.settings import Search
+from blporder.policy import limits
+from blporder.policy.searches import Search
 
 
 class Rule(NamedTuple):

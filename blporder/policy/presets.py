@@ -3,7 +3,8 @@
 import math
 from functools import partial
 
-from blporder.ordering.policy.settings import (
+from blporder.policy.searches import MCA, PAPER, Search
+from blporder.policy.settings import (
     Balance,
     Polish,
     Price,
@@ -15,7 +16,6 @@ from blporder.ordering.policy.settings import (
     Tier,
     Tiny,
 )
-from blporder.separator.settings import MCA, PAPER, Search
 
 MIN_DEGREE = Rule(by_fill=False)
 MIN_MEAN_FILL = Rule(by_fill=True, size_roots=3)  # Near the mean fill for each row.

@@ -8,6 +8,27 @@ them. A kernel keeps the values that it was compiled with.
 # In a pass, a vertex counts as this many list entries. Then a pass is a similar share of a
 # dissection's time, whether the graph is sparse or dense.
 ENTRIES_PER_VERTEX = 16
+# The standard deviation of a mesh's degrees is at most this multiple of their mean.
+MAX_DEGREE_SPREAD_OVER_MEAN = 0.6
+
+# --- Reading the graph
+
+# A pass over a graph runs in pieces. A smaller piece would cost more to schedule than to run.
+MIN_PIECE_ENTRIES = 100_000
+MAX_PIECES = 16
+# A smaller matrix is checked before threads would have paid off.
+MIN_THREADED_ENTRIES = 500_000
+# The room for AᵀA is this many list entries, and this many more for each entry of A.
+SPARE_PRODUCT_ENTRIES = 2**20
+PRODUCT_ENTRIES_PER_ENTRY = 12
+# A clique is left unformed if it needs more than this share of that room, or if forming them all
+# takes more than this many steps for each entry of the room, as where they overlap.
+MAX_CLIQUE_ROOM_SHARE = 1 / 8
+PRODUCT_WORK_PER_ENTRY = 16
+# Eliminating among cliques of k members takes k² steps. One is dense if that is this many for each
+# entry of A, and it has this share of all vertices: then they come last in any good order.
+DENSE_CLIQUE_WORK_PER_ENTRY = 100
+DENSE_CLIQUE_SHARE = 1 / 6
 
 # --- Reductions
 
@@ -85,6 +106,52 @@ MAX_SENT_SEARCH_SHARE = 1 / 2
 MIN_SHARE_COPIED_IN_PIECES = 1 / 8
 # With more domains, a multisection would be a greedy ordering of the whole region.
 MAX_DOMAINS_PER_VERTEX = 0.25
+# Of more components than this, the small ones are bundled to about this many vertices.
+MAX_UNBUNDLED_COMPONENTS = 3
+BUNDLE_VERTICES = 1000
+
+# --- Coarsening
+
+# To stay in the cache, vertices choose their mates in an order that is random only within runs.
+SHUFFLED_RUN_VERTICES = 512
+# Matching has stalled if more than this share of the vertices found no mate.
+MAX_UNMATCHED_SHARE = 0.35
+# A cluster that could grow to no more than this share of its size joins a neighbour.
+MAX_FRAGMENT_SHARE = 1 / 3
+# No coarse vertex outweighs the mean one of the coarsest graph by more than this factor.
+MAX_COARSE_WEIGHT_OVER_MEAN = 3.0
+# Coarsening ends below this many edges, or at a step that keeps over this share of the vertices.
+MIN_COARSE_EDGES = 10
+MAX_COARSE_SHARE = 0.95
+# The tries of one search share their levels down to this share of the vertices.
+SHARED_LEVELS_SHARE = 1 / 8
+# A search of this size runs as many jobs, and its clusters grow within pieces of about this size.
+MIN_DIVIDED_VERTICES = 50_000
+CLUSTERED_PIECE_VERTICES = 50_000
+
+# --- Starts and refiners
+
+# A level set is rated after each level, and about this many times besides.
+FRONTIER_RATINGS = 5000
+# A level set of a fine graph, and a start from hubs, are refined only within these factors of the
+# best separator so far.
+MAX_LEVEL_SET_SCORE_FACTOR = 1.3
+MAX_HUB_START_COST_FACTOR = 4.0
+# Where no separator was within the bounds, this many searches try this many level sets each.
+FALLBACK_SEARCHES = 8
+FALLBACK_LEVEL_SETS = 16
+# Fiduccia-Mattheyses moves tell gains apart to this fraction of a vertex's mean cost.
+FM_KEYS_PER_MEAN_COST = 8
+MAX_REPACKINGS = 20  # On one level.
+# Annealing's temperatures are multiples of a vertex's mean cost.
+FIRST_TEMPERATURE, LAST_TEMPERATURE = 0.9, 0.1
+MAX_LOSS_OVER_TEMPERATURE = 12.0
+# A flow's round is a search from the sink, and as many pushes as the band has vertices. A push
+# reads a whole list, so a hub can cost the square of its degree. The flow is given up after this
+# many rounds, or passes over the band.
+MAX_FLOW_ROUNDS = 100
+MAX_FLOW_PASSES = 200
+MAX_FLOWS_PER_VERTEX = 4  # The edges that may carry flow at one time.
 
 # --- Greedy elimination
 

@@ -9,9 +9,9 @@ from blporder._kernel import Ints
 from blporder._options import check_choice, check_switch
 from blporder.graph.checks import check_integer, check_seed
 from blporder.graph.graph import Graph
-from blporder.ordering.policy import limits, presets
-from blporder.ordering.policy.presets import EFFORTS, FAST, GREEDY, PRESETS, SHALLOW, STRONG
-from blporder.ordering.policy.settings import Settings, Strategy
+from blporder.policy import limits, presets
+from blporder.policy.presets import EFFORTS, FAST, GREEDY, PRESETS, SHALLOW, STRONG
+from blporder.policy.settings import Settings, Strategy
 from blporder.symbolic.supernodes import solver_seconds
 
 

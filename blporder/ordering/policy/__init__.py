@@ -1,1 +1,0 @@
-"""What tunes the ordering, outside the separator search: `presets`, and their shared `limits`."""
