@@ -159,9 +159,9 @@ def crossed_effects(levels, share):
 
 def hard_shapes():
     """Graphs that the guards are there for, each a class of its own."""
-    grid, blocks = gallery.laplacian(200, 200), sp.block_diag(800 * [gallery.laplacian(7, 7)])
+    blocks = sp.block_diag(800 * [gallery.laplacian(7, 7)])
     yield "dense rows", with_long_rows(gallery.scale_free(30_000), 10, 15_000)
-    yield "long rows", with_long_rows(grid, 40, 250)
+    yield "long rows", with_long_rows(gallery.laplacian(30, 30, 30), 60, 200)
     yield "hubs", with_long_rows(blocks, 20, 1500)
     yield "chordal", random_two_tree(100_000)
     yield "bar", gallery.laplacian(2000, 5, 5)

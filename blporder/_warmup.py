@@ -32,7 +32,7 @@ def warm_up() -> Counter[str]:
     warm_up_without_separators()
     blporder.nested_dissection(np.ones((2, 500)), mode="ata")
     blporder.nested_dissection(gallery.laplacian(40, 40), stages=np.arange(1600).clip(0, 200) // 20)
-    blporder.nested_dissection(gallery.laplacian(25, 25, 25), factorizations=100)
+    blporder.nested_dissection(gallery.laplacian(150, 150), factorizations=1000)
     blporder.nested_dissection(gallery.elasticity(70, 70), balanced=True)
     _update(hybrid=False)
     return origins - before

@@ -67,6 +67,12 @@ def size_of(region: Region) -> int:
     return len(region.offsets) - 1
 
 
+def pass_size(region: Region) -> int:
+    """The list entries that one pass counts as."""
+    entries = len(region.neighbors) + len(region.halo.neighbors)
+    return limits.ENTRIES_PER_VERTEX * len(region.offsets) + entries
+
+
 def whole_region(graph: Graph, sizes: Ints) -> Region:
     """The region of all a graph's vertices, which has no halo."""
     no_halo = Graph(np.zeros(len(graph.offsets), np.int64), np.empty(0, np.int32))

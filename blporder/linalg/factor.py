@@ -125,7 +125,7 @@ class Factor:
 
     def _hand_over(self, reason: str) -> None:
         if not isinstance(self._solver, SuperLU):
-            log.info("SciPy solves %d rows from now on: %s", self.shape[0], reason)
+            log.info("%s solves %d rows from now on: %s", "SciPy", self.shape[0], reason)
             A = self._matrix
             self._solver = self._by_scipy(A.data, A.indices, A.indptr)
 
@@ -195,4 +195,4 @@ def _solution(solver: Cholesky | LU, dtype: Any, b: NDArray[Any], trans: str) ->
 def _announce(solver: Cholesky | LU, A: Any, must_gain: bool) -> None:
     library = "CHOLMOD" if isinstance(solver, Cholesky) else "SuperLU"
     reason = "the matrix promises a gain" if must_gain else "they are at least min_rows"
-    log.info("blporder solves %d rows, with %s: %s", A.shape[0], library, reason)
+    log.info("%s solves %d rows, with %s: %s", "blporder", A.shape[0], library, reason)

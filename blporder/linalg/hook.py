@@ -95,7 +95,7 @@ class Hook:
         except Exception as error:  # Whatever stops us, SciPy has the last word on the matrix.
             log.debug("blporder gave up", exc_info=True)
             reason = str(error) or type(error).__name__
-        log.info("SciPy solves %d rows: %s", call.n, reason)
+        log.info("%s solves %d rows: %s", "SciPy", call.n, reason)
         return None
 
     def _reason_to_pass(self, call: Call, min_rows: int | None) -> str | None:

@@ -29,6 +29,7 @@ from blporder.ordering.pipeline import Runtime
 from blporder.ordering.result import Dissection, Problem
 from blporder.ordering.stages import order_afresh
 from blporder.ordering.updating.update import order_with_history, update
+from blporder.policy import limits
 from blporder.policy.settings import Settings
 
 log = logging.getLogger("blporder")
@@ -242,8 +243,9 @@ def order_matrix(
                 remote.check_alive()
 
         report(0, n)
-        is_tiny = n + entries < settings.min_threaded_size and not remote
-        dissection = run_here(task) if is_tiny else run(task, workers, heartbeat)
+        smallest = settings.min_threaded_size if workers > 1 else limits.MIN_WATCHED_SIZE
+        is_brief = n + entries < smallest and not remote
+        dissection = run_here(task) if is_brief else run(task, workers, heartbeat)
         report(n, n)
     if log.isEnabledFor(logging.INFO):
         from blporder.symbolic.stats import fill_stats  # Only this line of the log needs it.

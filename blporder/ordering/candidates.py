@@ -9,7 +9,7 @@ import numpy as np
 
 from blporder._kernel import Floats, Ints
 from blporder.graph.graph import Graph
-from blporder.graph.region import Region, whole_region
+from blporder.graph.region import Region, pass_size, whole_region
 from blporder.ordering.greedy.elimination import Budget, eliminate
 from blporder.ordering.reductions.rules import NO_VERTICES, Reduced, dense_rows, longest_sparse_row
 from blporder.ordering.tree.counting import Counted, count
@@ -98,9 +98,3 @@ def run_greedily(
     order, size = given.copy(), pass_size(region)
     found, done = eliminate(region, order, widths, rule, Budget(work * size, flops))
     return order, found, done / size
-
-
-def pass_size(region: Region) -> int:
-    """The list entries that one pass counts as."""
-    entries = len(region.neighbors) + len(region.halo.neighbors)
-    return limits.ENTRIES_PER_VERTEX * len(region.offsets) + entries

@@ -9,6 +9,7 @@ from blporder._kernel import Ints
 from blporder._options import check_choice, check_switch
 from blporder.graph.checks import check_integer, check_seed
 from blporder.graph.graph import Graph
+from blporder.graph.region import pass_size, whole_region
 from blporder.policy import limits, presets
 from blporder.policy.presets import EFFORTS, FAST, GREEDY, PRESETS, SHALLOW, STRONG
 from blporder.policy.settings import Settings, Strategy
@@ -61,8 +62,8 @@ def paying_effort(
     entries = limits.ENTRIES_OVER_ROOT * math.sqrt(flops * int(sizes.sum()))
     # No ordering changes the rows, so their time is left out.
     factorizing = min(settings.factorizations, 2**64) * solver_seconds(flops, entries, rows=0)
-    size = limits.ENTRIES_PER_VERTEX * len(graph.offsets) + len(graph.neighbors)
-    work = size * min(max(passes / limits.MESH_PASSES, 1), limits.MAX_PRICE_FACTOR)
+    slowness = min(max(passes / limits.MESH_PASSES, 1), limits.MAX_PRICE_FACTOR)
+    work = slowness * pass_size(whole_region(graph, sizes))
 
     def seconds(effort: Settings) -> float:
         ordering = 0.0 if has_run and effort.name == basis.name else effort.price.seconds * work
@@ -91,6 +92,8 @@ def _by_count(count: int, hybrid: bool | None, balanced: bool, seed: int) -> Set
     tiny = efforts[0].tiny
     if tiny and count >= presets.MIN_FACTORIZATIONS_FOR_TINY:
         tiny = presets.TINY
+    elif tiny and not tiny.pivots:  # Beyond these flops, a dissection may pay back.
+        tiny = tiny._replace(max_flops=tiny.max_flops / count)
     return replace(efforts[0], tiny=tiny, factorizations=count, efforts=efforts)
 
 

@@ -30,12 +30,12 @@ from blporder.ordering.reductions.rules import (
 )
 from blporder.ordering.reductions.simplicial import perfect_order
 from blporder.ordering.result import Dissection
-from blporder.ordering.rivals import challenge, needs_min_degree, run_min_degree
+from blporder.ordering.rivals import challenge, run_min_degree
 from blporder.ordering.tree.blocks import Tree, block_stops, tree_over
 from blporder.ordering.tree.counting import count_in_pieces, grow_tree, in_postorder
 from blporder.ordering.trials import long_rows_to_cut_first, suited_to
 from blporder.policy import limits
-from blporder.policy.presets import GREEDY, MIN_DEGREE
+from blporder.policy.presets import GREEDY, MIN_DEGREE, SHALLOW
 from blporder.policy.settings import Settings
 from blporder.symbolic.trees import elimination_tree
 
@@ -74,7 +74,8 @@ def _best_candidate(
     if not settings.strategy:
         return greedy_candidate(exact, MIN_DEGREE)
     dissecting = _dissection(exact, settings, runtime)
-    if not min_degree and needs_min_degree(exact, settings.rivalry):
+    # Among hubs no trial is likely to stop minimum degree, so it may as well run at once.
+    if not min_degree and settings.rivalry.rules and has_uneven_degrees(exact.graph):
         best, min_degree = yield [dissecting, partial(run_min_degree, exact, settings.rivalry)]
     else:
         [best] = yield [dissecting]
@@ -125,10 +126,9 @@ def _at_paying_effort(exact: Reduced, settings: Settings, runtime: Runtime) -> T
     log.info("The first effort is %s.", effort.name)
     best = yield from _best_candidate(exact, effort, runtime)
     min_degree = None if effort.strategy else best
-    allows_greedy = not settings.efforts[0].strategy
     error = max(best.flops, guess) / max(min(best.flops, guess), 1)
-    if allows_greedy and not min_degree and error > limits.MAX_GUESS_ERROR_FACTOR:
-        # Minimum degree was skipped because of the guess. The guess was far off, so run it now.
+    if effort.name == SHALLOW.name and error > limits.MAX_GUESS_ERROR_FACTOR:
+        # That effort has no rivals, and was trusted because of the guess. The guess was far off.
         min_degree = greedy_candidate(exact, MIN_DEGREE).counted(graph, sizes)
         best = cheapest([best, min_degree])
     passes = min_degree.work if min_degree else 0.0
@@ -153,7 +153,9 @@ def _guess_flops(exact: Reduced) -> float:
     depth = search_depth(exact.graph)
     if depth < n.bit_length() or depth * depth > limits.MAX_BULKY_DEPTH_OVER_WIDTH * n:
         return 0.0
-    width = int(exact.sizes.sum()) / depth
+    # Vertices along chains, as on roads, widen no separator. Only independent cycles do.
+    cycles_per_vertex = len(exact.graph.neighbors) / 2 / n - 1
+    width = int(exact.sizes.sum()) / depth * min(max(cycles_per_vertex, 0), 1)
     return limits.FLOPS_PER_CUBED_WIDTH * width * width * width
 
 

@@ -14,9 +14,9 @@ from blporder._kernel import Ints, fill, kernel
 from blporder._kernel.random import derive_seed
 from blporder._scheduler import Task
 from blporder.graph.graph import Graph, degree, vertex_count
-from blporder.graph.region import Region, has_clique_vertices, whole_region
-from blporder.ordering.candidates import Candidate, pass_size
-from blporder.ordering.greedy.elimination import UNLIMITED, eliminate
+from blporder.graph.region import Region, has_clique_vertices, pass_size, whole_region
+from blporder.ordering.candidates import Candidate
+from blporder.ordering.greedy.elimination import Budget, eliminate
 from blporder.ordering.greedy.windows import Windows, cut_windows, improve_windows
 from blporder.ordering.reductions.rules import Reduced
 from blporder.ordering.tree.counting import count, in_postorder
@@ -51,8 +51,13 @@ def polished(exact: Reduced, given: Candidate, polish: Polish, seed: int) -> Tas
                 log.info("Polishing ends, as a sample promises only %.1f%%.", 100 * promise)
                 break
         yield jobs
-        best = best.with_columns(count(exact.graph, exact.sizes, windows.members.neighbors))
+        flops, best = (
+            best.flops,
+            best.with_columns(count(exact.graph, exact.sizes, windows.members.neighbors)),
+        )
         log.info("Polishing windows of up to %d vertices leaves %.4g flops.", most, best.flops)
+        if polish.min_saving and best.flops > (1 - polish.min_saving) * flops:
+            break
     return best if best.flops < before else given
 
 
@@ -79,12 +84,12 @@ def order_tiny(graph: Graph, sizes: Ints, tiny: Tiny, seed: int) -> Ints:
         if degree(graph, v) > limits.DENSE_OVER_ROOT * math.sqrt(n):
             return order[:0]
     region = Region(graph.offsets, graph.neighbors, no_halo, sizes, np.empty(0, np.uint8))
-    eliminate(region, order, widths, AS_AMD, UNLIMITED)
-    columns = count(graph, sizes, order)
-    if columns.total > tiny.max_flops:
+    flops, _ = eliminate(region, order, widths, AS_AMD, Budget(math.inf, tiny.max_flops))
+    if flops[0] > tiny.max_flops:
         return order[:0]
     if not tiny.pivots:
-        return columns.order
+        return in_postorder(order, elimination_tree(graph, order))[0]
+    columns = count(graph, sizes, order)
     windows = cut_windows(graph, columns.order, columns.parent, columns.counts, columns.flops, n)
     for w in range(n):
         order[w] = w

@@ -14,7 +14,6 @@ import numpy as np
 from blporder._kernel import Ints
 from blporder._scheduler import Task
 from blporder.graph.extraction import extract_all
-from blporder.graph.graph import has_uneven_degrees
 from blporder.graph.region import whole_region
 from blporder.ordering.candidates import Candidate, greedy_candidate, run_greedily
 from blporder.ordering.reductions.rules import Reduced
@@ -28,53 +27,68 @@ log = logging.getLogger("blporder")
 
 
 def run_min_degree(exact: Reduced, rivalry: Rivalry, flops: float = math.inf) -> Candidate:
+    """It stops, and is left uncounted, where its own sum is far behind these flops."""
     work = limits.MIN_DEGREE_BUDGET_FACTOR * rivalry.work
-    return _counted(exact, greedy_candidate(exact, rivalry.rules[0], work, flops))
-
-
-def needs_min_degree(exact: Reduced, rivalry: Rivalry) -> bool:
-    """Whether no trial is likely to stop it, so that it may as well run beside the dissection."""
-    largest_sample = max((share for share, _ in rivalry.trials), default=0) * len(exact.sizes)
-    is_tried = largest_sample >= limits.MIN_TRIAL_VERTICES
-    return bool(rivalry.rules) and (not is_tried or has_uneven_degrees(exact.graph))
+    rival = greedy_candidate(exact, rivalry.rules[0], work, limits.HOPELESS_FACTOR * flops)
+    is_close = rival.flops < rivalry.close * flops
+    return rival.counted(exact.graph, exact.sizes) if is_close else rival
 
 
 def challenge(
     exact: Reduced, dissection: Candidate, min_degree: Candidate | None, rivalry: Rivalry
 ) -> Task[list[Candidate]]:
     """The greedy candidates that may beat the dissection. Minimum degree may have run already."""
-    rules = yield from _passing_the_trials(exact, dissection.columns, rivalry)
-    if rules and not min_degree:
-        min_degree = run_min_degree(exact, rivalry, limits.TIE_FACTOR * dissection.flops)
-    rivals = [_counted(exact, min_degree)] if min_degree else []
-    for rule in rules[1:]:
+    if not rivalry.rules:
+        return []
+    if min_degree:
+        # Its flops on the whole graph say more than any sample's, so no trial stops the others now.
+        is_hopeless = min_degree.flops > limits.HOPELESS_FACTOR * dissection.flops
+        if is_hopeless or 2 * min_degree.work > rivalry.work:
+            return _close_to(exact, dissection, [min_degree], rivalry)
+        trials = tuple((share, math.inf) for share, _ in rivalry.trials[-1:])
+        ratios = yield from _trials(exact, dissection.columns, rivalry._replace(trials=trials))
+    elif ratios := (yield from _trials(exact, dissection.columns, rivalry)):
+        min_degree = run_min_degree(exact, rivalry, dissection.flops)
+    else:
+        return []
+    rivals = [min_degree]
+    for rule in list(ratios)[1:]:
+        forecast = min_degree.flops * ratios[rule] / ratios[rivalry.rules[0]]
         budget = rivalry.work - math.fsum(each.work for each in rivals)
-        if rivals[-1].work <= budget:  # No run begins unless it can afford what the last one took.
+        # No run begins unless it can afford what the last one took.
+        if forecast <= rivalry.close * dissection.flops and rivals[-1].work <= budget:
             fewest = limits.TIE_FACTOR * min(each.flops for each in [dissection, *rivals])
-            rivals.append(_counted(exact, greedy_candidate(exact, rule, budget, fewest)))
-    return [each for each in rivals if each.flops < math.inf]
+            rivals.append(greedy_candidate(exact, rule, budget, fewest))
+    return _close_to(exact, dissection, rivals, rivalry)
 
 
-def _counted(exact: Reduced, rival: Candidate) -> Candidate:
-    return rival.counted(exact.graph, exact.sizes) if rival.flops < math.inf else rival
+def _close_to(
+    exact: Reduced, dissection: Candidate, rivals: list[Candidate], rivalry: Rivalry
+) -> list[Candidate]:
+    close = (each for each in rivals if each.flops <= rivalry.close * dissection.flops)
+    return [each.counted(exact.graph, exact.sizes) for each in close]
 
 
-def _passing_the_trials(exact: Reduced, columns: Counted, rivalry: Rivalry) -> Task[list[Rule]]:
-    """The rules that should order the whole graph: none, or minimum degree and any others."""
-    rules = list(rivalry.rules)
-    for share, close in rivalry.trials if rules else ():
+def _trials(exact: Reduced, columns: Counted, rivalry: Rivalry) -> Task[dict[Rule, float]]:
+    """The rules that may order the whole graph: none, or minimum degree and any others.
+
+    Each comes with its flops over the dissection's in the last trial, or with a guess at that.
+    """
+    first, *others = rivalry.rules
+    ratios = {first: 1.0} | dict.fromkeys(others, limits.FILL_OVER_DEGREE_FLOPS)
+    for share, close in rivalry.trials:
         sample, flops, share_of_flops = _typical_subtrees(columns, int(share * len(exact.sizes)))
         if len(sample) < limits.MIN_TRIAL_VERTICES:
             continue
-        ratios = yield from _flops_over(exact, sample, flops, rules, rivalry.work / 2)
-        if ratios[rules[0]] == math.inf:  # It ran out of work, so the trial has no verdict.
-            return rules[:1]
+        ratios = yield from _flops_over(exact, sample, flops, list(ratios), rivalry.work / 2)
+        if ratios[first] == math.inf:  # It ran out of work, so the trial has no verdict.
+            return {first: 1.0}
         # A loss is hardly noticed where those subtrees hold few of the flops, as under a dense top.
         best = min(ratios.values())
         if best > close and (best - 1) * share_of_flops >= limits.MIN_NOTICEABLE_SHARE:
-            return []
-        rules = [rule for rule in rules if ratios[rule] < math.inf]
-    return rules
+            return {}
+        ratios = {rule: ratio for rule, ratio in ratios.items() if ratio < math.inf}
+    return ratios
 
 
 def _typical_subtrees(columns: Counted, most: int) -> tuple[Ints, float, float]:

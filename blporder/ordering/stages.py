@@ -18,8 +18,8 @@ from blporder._progress import WorkDone
 from blporder._scheduler import Job, Task
 from blporder.graph.convert import adjacency, as_graph
 from blporder.graph.product import form_what_fits, with_clique_vertices
-from blporder.graph.region import components, whole_region
-from blporder.ordering.candidates import Candidate, cheapest, pass_size, run_greedily
+from blporder.graph.region import components, pass_size, whole_region
+from blporder.ordering.candidates import Candidate, cheapest, run_greedily
 from blporder.ordering.columns import counted_columns, permutation_and_tree
 from blporder.ordering.pipeline import Runtime, order_graph
 from blporder.ordering.result import Dissection, Problem

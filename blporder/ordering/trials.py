@@ -20,6 +20,7 @@ from blporder.policy.searches import Search
 from blporder.policy.settings import Rule, Strategy, Tier
 from blporder.separator.coarsening.clustering import cluster, cluster_size
 from blporder.separator.coarsening.contraction import contract, groups_of_rings
+from blporder.separator.coarsening.levels import no_labels
 from blporder.separator.coarsening.matching import match
 from blporder.separator.multilevel import FROM_SCRATCH, find_separator
 from blporder.separator.partition import SEPARATOR, WeightedGraph
@@ -45,12 +46,14 @@ def suited_to(core: Region, preset: Strategy) -> Strategy:
 def _around_hubs(strategy: Strategy) -> Strategy:
     """Hubs join distant parts, so any one way of coarsening may hide the best separator.
 
-    So the top tiers search in two ways: by stars, and in pairs that low degrees choose first. Both
-    also start from the hubs, which needs no coarsening at all. The other regions search in pairs.
+    So the top tiers search in two ways: by stars, and in pairs that low degrees choose first. The
+    other regions search in pairs. All also start from the hubs, which needs no coarsening at all.
     Coarse levels give too large a separator here, so each level also gets more passes of moves.
     """
     log.info("The degrees are uneven, so searches coarsen in two ways and start from hubs too.")
-    moving = strategy.with_searches(lambda each: each._replace(passes=limits.UNEVEN_FM_PASSES))
+    moving = strategy.with_searches(
+        lambda each: each._replace(passes=limits.UNEVEN_FM_PASSES, hub_starts=1)
+    )
 
     def in_pairs(search: Search) -> Search:
         return search._replace(largest_in_pairs=limits.MAX_PAIRED_VERTICES)
@@ -76,8 +79,7 @@ def _clusters_hide_separators(core: Region, strategy: Strategy) -> bool:
     if not cluster_size(fine, search):
         return False
     for _ in range(2):
-        no_labels = np.zeros(len(matched.costs), np.uint8)
-        groups = groups_of_rings(match(matched, no_labels, math.inf, search, new_rng(0)))
+        groups = groups_of_rings(match(matched, no_labels(matched), math.inf, search, new_rng(0)))
         matched = contract(matched, groups, 0, len(groups.starts) - 1)
     groups = cluster(fine, 0, round(len(fine.costs) / len(matched.costs)), new_rng(0))
     by_clusters = _mean_degree(contract(fine, groups, 0, len(groups.starts) - 1))

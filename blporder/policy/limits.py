@@ -18,6 +18,9 @@ MIN_PIECE_ENTRIES = 100_000
 MAX_PIECES = 16
 # A smaller matrix is checked before threads would have paid off.
 MIN_THREADED_ENTRIES = 500_000
+# One worker gets a thread of its own from this many vertices and entries, so that the calling
+# thread can report progress and notice Ctrl-C.
+MIN_WATCHED_SIZE = 100_000
 # The room for AᵀA is this many list entries, and this many more for each entry of A.
 SPARE_PRODUCT_ENTRIES = 2**20
 PRODUCT_ENTRIES_PER_ENTRY = 12
@@ -52,7 +55,7 @@ MIN_RENUMBERED_VERTICES = 100_000
 # On a bulky mesh, minimum degree's flops are about this × w³, for breadth-first levels of w rows.
 FLOPS_PER_CUBED_WIDTH = 10
 # A mesh is bulky if it has this many vertices, and its levels number at most this × their width.
-MIN_BULKY_VERTICES = 5000
+MIN_BULKY_VERTICES = 20_000
 MAX_BULKY_DEPTH_OVER_WIDTH = 5
 # A factor has about this × √(flops × rows) entries.
 ENTRIES_OVER_ROOT = 0.5
@@ -180,8 +183,12 @@ MAX_RUNS_PER_PIECE = 8
 MIN_TRIAL_VERTICES = 2000
 # A rule's loss in a trial counts only if it would come to this share of all flops.
 MIN_NOTICEABLE_SHARE = 0.025
+# Without a trial, minimum fill is expected to have this multiple of minimum degree's flops.
+FILL_OVER_DEGREE_FLOPS = 0.9
+# No other rule is tried where minimum degree has over this multiple of the dissection's flops.
+HOPELESS_FACTOR = 2
 # Minimum degree bounds what we can lose to AMD, so it may take this multiple of the rivals' budget.
-MIN_DEGREE_BUDGET_FACTOR = 2.5
+MIN_DEGREE_BUDGET_FACTOR = 4
 # Among candidates within this factor of the fewest flops, the solver's predicted time decides.
 TIE_FACTOR = 1.01
 
@@ -190,7 +197,7 @@ TIE_FACTOR = 1.01
 # A smaller graph may take as much work as one of this size, since a call costs that much anyway.
 MIN_PASS_ENTRIES = 30_000
 # The windows of a graph of this size are dealt out to this many jobs, in order of cost.
-MIN_DEALT_VERTICES = 4000
+MIN_DEALT_VERTICES = 1500
 WINDOW_JOBS = 8
 # Exact minimum fill takes about one step of work for this many flops.
 WINDOW_FLOPS_PER_STEP = 16

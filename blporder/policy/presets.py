@@ -32,22 +32,27 @@ BY_SIZE_ALONE = Balance(largest_shore=0.6, evenness=0, halo_evenness=0, halo_wei
 # There are two kinds of search. A *full* one moves vertices on every level, and then solves bands.
 # A *light* one solves one band around the coarse separator, which leaves few moves to make.
 # A band's share makes it narrow in 3D, where a layer is costly, and leaves it wide in 2D.
-_search = partial(Search, local=True, group=5, algorithm=MCA, patience=400, overshoot=1.3)
+_search = partial(
+    Search, local=True, group=5, algorithm=MCA, patience=400, pass_gain=0.002, overshoot=1.2
+)
+# Smaller clusters hide fewer separators. Larger ones save time and memory, in a large region.
 _full = partial(_search, cluster=32, coarsest=40, coarse_level_sets=3, band_gain=0.004)
 _light = partial(_search, band_first=True)
 _quick = partial(_light, cluster=32, coarse_level_sets=2, patience_per_member=1.0)
 
-STEADY = _full(band=6, band_share=0.5, band_rounds=2)
-CAREFUL = _full(fine_level_sets=1, band=5, band_share=0.4, band_rounds=3)
+STEADY = _full(cluster=16, fewest_clusters=40, band=5, band_share=0.5, band_rounds=2)
+CAREFUL = _full(cluster=8, fine_level_sets=1, band=5, band_share=0.4, band_rounds=3)
 TWICE = CAREFUL._replace(tries=2)
-LARGE = _full(tries=2, passes=4, band=8, band_share=0.12, band_rounds=3)
+LARGE = _full(tries=2, passes=4, band=8, band_share=0.12, band_rounds=3, band_gain=0.01)
 LIGHT = _light(
+    largest_in_pairs=60,
     cluster=16,
     fewest_clusters=20,
     coarsest=20,
     coarse_level_sets=1,
     patience_per_member=2.0,
     passes=4,
+    overshoot=1.15,
     band=5,
     band_share=0.25,
 )
@@ -58,7 +63,9 @@ ROUGH = _quick(coarsest=40, patience=200, passes=2, band=3, band_share=0.12)
 
 # A large region's share of the critical path counts beside its flops, so it is cut evenly.
 _large = partial(Tier, balance=EVEN, multisection_depths=(3,), multisection_gain=1.025)
-RIVALRY = Rivalry((MIN_DEGREE, LEAF_FILL), trials=((1 / 16, 1.3), (1 / 4, 1.1)), work=25.0)
+RIVALRY = Rivalry(
+    (MIN_DEGREE, LEAF_FILL), trials=((1 / 16, 1.3), (1 / 4, 1.1)), close=1.1, work=16.0
+)
 TINY = Tiny(max_vertices=500, max_flops=15_000.0, pivots=90)
 
 # A light search seldom mends a poor start, so this preset takes the most starts from hubs.
@@ -76,7 +83,7 @@ FAST = Settings(
     ),
     rivalry=RIVALRY._replace(trials=((1 / 16, 1.2), (1 / 4, 1.0))),
     polish=Polish(rounds=(200,), tries=1, work=20.0, max_flops=15.0, min_saving=0.03),
-    price=Price(seconds=45e-9, flops=1.0),
+    price=Price(seconds=70e-9, flops=1.0),
 )
 DEFAULT = Settings(
     name="default",
@@ -95,12 +102,12 @@ DEFAULT = Settings(
         ),
         small=Recipe(STEADY, LIGHT, UNEVEN, 150, LEAF_FILL),
         light_share=1 / 15,
-        leaf_share=1 / 500,
-        fewest_leaves=16,
+        leaf_share=1 / 350,
+        fewest_leaves=9,
     ),
     rivalry=RIVALRY,
     polish=Polish(rounds=(200, 60), tries=2, work=20.0, max_flops=100.0, min_saving=0.02),
-    price=Price(seconds=65e-9, flops=0.92),
+    price=Price(seconds=110e-9, flops=0.92),
 )
 STRONG = Settings(
     name="strong",
@@ -118,6 +125,7 @@ STRONG = Settings(
     rivalry=Rivalry(
         (MIN_DEGREE, LEAF_FILL, MIN_MEAN_FILL, Rule(size_roots=4)),
         trials=((1 / 4, 1.4),),
+        close=1.4,
         work=150.0,
     ),
     polish=Polish(
@@ -143,7 +151,7 @@ PRESETS = {each.name: each for each in (FAST, DEFAULT, STRONG, PAPERS_OWN)}
 # Only `factorizations=` chooses these two.
 GREEDY = Settings(
     name="greedy",
-    tiny=Tiny(max_vertices=2000, max_flops=1e6, pivots=0),
+    tiny=Tiny(max_vertices=10_000, max_flops=3e8, pivots=0),
     strategy=None,
     rivalry=RIVALRY,
     price=Price(seconds=30e-9, flops=1.7),

@@ -41,6 +41,7 @@ class Search(NamedTuple):
     patience: int = 0  # Moves without gain that end a Fiduccia-Mattheyses pass. With 0, none runs.
     patience_per_member: float = 3.0  # The most such moves for each vertex of the separator.
     passes: int = 20  # The most passes on a level.
+    pass_gain: float = 0.0  # Two passes in a row that gain at most this share are the last.
     overshoot: float = math.inf  # A pass ends where the cost has risen by this factor.
     repack: bool = False
 

@@ -120,6 +120,8 @@ class Rivalry(NamedTuple):
     rules: tuple[Rule, ...]  # The first is minimum degree.
     # Each trial's share of the vertices, and the ratio of flops up to which a rule goes on.
     trials: tuple[tuple[float, float], ...]
+    # A further rule orders the whole graph only if its forecast is within this ratio.
+    close: float
     # In passes, for all runs on the whole graph together. A mesh takes about 2 for each.
     work: float
 
@@ -132,7 +134,7 @@ class Polish(NamedTuple):
     work: float  # In passes, for each round.
     # Wide fronts are slow to reorder and gain little. So the flops may be at most these passes.
     max_flops: float
-    # A sample of the windows goes first. The rest follow if it promises this share of the flops.
+    # Polishing ends where a round saves, or a sample of its windows promises, less than this share.
     min_saving: float = 0.0
     # A small graph gets up to this many times the rounds and the tries, as they cost it little.
     repeats: int = 1

@@ -11,7 +11,7 @@ def solvers(caplog):
     caplog.set_level(logging.INFO, "blporder.linalg")
 
     def since_last():
-        names = [r.getMessage().split()[0] for r in caplog.records if r.name == "blporder.linalg"]
+        names = [r.args[0] for r in caplog.records if r.name == "blporder.linalg"]
         caplog.clear()
         return names
 

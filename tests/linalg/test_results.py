@@ -100,7 +100,9 @@ def test_cholmod_takes_only_a_definite_matrix(backend, caplog, solvers):
     for name, is_definite in ("definite", True), ("Hermitian", True), ("indefinite", False):
         caplog.clear()
         linalg.spsolve(sp.csc_array(MATRICES[name]), np.ones(N))
-        assert ("CHOLMOD" in caplog.text) == (is_definite and backend == "cholmod")
+        assert any("CHOLMOD" in r.args for r in caplog.records) == (
+            is_definite and backend == "cholmod"
+        )
 
 
 @pytest.mark.parametrize("matrix_type", "ifdFD")

@@ -46,7 +46,7 @@ def order_subtree(
     while len(stack):
         region, vertices, depth, parent_size = stack.pop()
         members = vertices
-        if len(vertices) > recipe.leaf_size:
+        if len(vertices) > recipe.leaf_size and len(region.neighbors):
             graph, goal = separator_problem(region, recipe.balance, parent_size)
             no_start = np.empty(0, np.uint8)
             search = recipe.light_search if len(vertices) < recipe.light_below else recipe.search

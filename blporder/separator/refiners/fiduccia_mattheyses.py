@@ -54,8 +54,9 @@ def move_vertices(
     for _ in range(search.passes if search.patience else 0):
         if failures == 2 or partition.count[0] == 0:
             return
-        improved = _run_pass(graph, partition, goal, shore, search, mover, rng)
-        failures = 0 if improved else failures + 1
+        needed = (1 - search.pass_gain) * score(goal, partition)
+        _run_pass(graph, partition, goal, shore, search, mover, rng)
+        failures = 0 if score(goal, partition) < needed else failures + 1
         shore = 1 - shore
 
 
@@ -68,7 +69,7 @@ def _run_pass(
     search: Search,
     mover: Mover,
     rng: Rng,
-) -> bool:
+) -> None:
     """Make the best move again and again, then go back to the best partition met."""
     labels, members, totals = partition.labels, partition.members, partition.totals
     other, count = 1 - shore, partition.count[0]
@@ -110,7 +111,6 @@ def _run_pass(
         members[count] = members[i]
         count += labels[members[i]] == SEPARATOR
     partition.count[0] = count
-    return best_moves > 0
 
 
 @inline
@@ -151,7 +151,9 @@ def _pull_in(
     for i in range(count):
         u = mover.beside[i]
         mover.losses[u] -= graph.costs[v]
-        remove(mover.queue, u)
-        push(mover.queue, u, _key(mover.losses[u], scale))
+        key = _key(mover.losses[u], scale)
+        if key < KEYS - 1:  # In a dense graph, most vertices stay in the last bucket.
+            remove(mover.queue, u)
+            push(mover.queue, u, key)
     mover.losses[v] = loss
     push(mover.queue, v, _key(loss, scale))
