@@ -106,7 +106,7 @@ DEFAULT = Settings(
         fewest_leaves=9,
     ),
     rivalry=RIVALRY,
-    polish=Polish(rounds=(200, 60), tries=2, work=20.0, max_flops=100.0, min_saving=0.02),
+    polish=Polish(rounds=(200, 60), tries=2, work=20.0, max_flops=100.0, min_saving=0.01),
     price=Price(seconds=110e-9, flops=0.92),
 )
 STRONG = Settings(
@@ -167,7 +167,7 @@ SHALLOW = Settings(
         has_trials=False,
     ),
     rivalry=RIVALRY._replace(rules=()),
-    price=Price(seconds=25e-9, flops=1.25),
+    price=Price(seconds=35e-9, flops=1.25),
 )
 EFFORTS = (GREEDY, SHALLOW, FAST, DEFAULT, STRONG)
 MIN_FACTORIZATIONS_FOR_TINY = 10  # From this many, a tiny graph gets exact minimum fill too.

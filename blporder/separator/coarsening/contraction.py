@@ -75,22 +75,29 @@ def contract(fine: WeightedGraph, groups: Groups, first: int, total: int) -> Wei
 
 @step
 def _merge_groups(
-    fine: WeightedGraph, groups: Groups, first: int, coarse: WeightedGraph, slots: Longs
+    fine: WeightedGraph, groups: Groups, first: int, coarse: WeightedGraph, sums: Longs
 ) -> int:
-    """Fill in the coarse graph, and return the length of its adjacency lists."""
-    fill(slots, -1)
+    """Fill in the coarse graph, and return the length of its adjacency lists.
+
+    `sums` holds the weight of the edges from the group at hand to each coarse vertex.
+    """
+    fill(sums, 0)
     end = coarse.offsets[0] = 0
     for group in range(vertex_count(coarse)):
-        listed = _list_edges_out(fine, groups, group, first, coarse, end)
-        end = coarse.offsets[group + 1] = _add_up_parallel(coarse, end, listed, slots)
+        sums[first + group] = 1  # So it never counts as a new neighbour of its own.
+        begin, end = end, _list_neighbors(fine, groups, group, coarse, sums, end)
+        for edge in range(begin, end):
+            u = coarse.neighbors[edge]
+            coarse.edge_weights[edge], sums[u] = sums[u], 0
+        sums[first + group], coarse.offsets[group + 1] = 0, end
     return end
 
 
 @inline
-def _list_edges_out(
-    fine: WeightedGraph, groups: Groups, group: int, first: int, coarse: WeightedGraph, end: int
+def _list_neighbors(
+    fine: WeightedGraph, groups: Groups, group: int, coarse: WeightedGraph, sums: Longs, end: int
 ) -> int:
-    """Append each edge that leaves a group, and sum up its vertices. Returns the list's end."""
+    """Append each neighbour of a group once, and add up its vertices. Returns the list's end."""
     weighted, cost, weight = len(fine.edge_weights) > 0, 0.0, 0.0
     for i in range(groups.starts[group], groups.starts[group + 1]):
         v = groups.members[i]
@@ -101,23 +108,9 @@ def _list_edges_out(
         cost += fine.costs[v]
         weight += fine.weights[v]
         for edge in range(fine.offsets[v], fine.offsets[v + 1]):
+            # No branch asks whether the neighbour is new: it would be mispredicted too often.
             u = coarse.neighbors[end] = groups.group_of[fine.neighbors[edge]]
-            coarse.edge_weights[end] = fine.edge_weights[edge] if weighted else 1
-            end += u != first + group
+            end += sums[u] == 0
+            sums[u] += max(fine.edge_weights[edge], 1) if weighted else 1
     coarse.costs[group], coarse.weights[group] = cost, weight
-    return end
-
-
-@inline
-def _add_up_parallel(graph: WeightedGraph, begin: int, listed: int, slots: Longs) -> int:
-    """Close up the last list over its repeated neighbours, and return its new end."""
-    end = begin
-    for edge in range(begin, listed):
-        # No branch asks whether the neighbour is new: it would be mispredicted too often.
-        u, weight = graph.neighbors[edge], graph.edge_weights[edge]
-        is_new = slots[u] < begin
-        slot = slots[u] = end if is_new else slots[u]
-        graph.neighbors[end], graph.edge_weights[end] = u, 0
-        graph.edge_weights[slot] += weight
-        end += is_new
     return end

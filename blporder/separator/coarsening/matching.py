@@ -90,11 +90,13 @@ def _gather_stars(
         for edge in range(graph.offsets[v], graph.offsets[v + 1]):
             u = graph.neighbors[edge]
             mate, weight = mates[u], graph.weights[u]
-            joins = (mate == UNMATCHED) & (weight <= room) & (wanted > 0) & (labels[u] == labels[v])
+            joins = (mate == UNMATCHED) & (weight <= room) & (labels[u] == labels[v])
             if weighted:
                 joins &= 2 * graph.edge_weights[edge] >= best
             mates[u], ring = ring if joins else mate, u if joins else ring
             room, wanted = room - weight * joins, wanted - joins
+            if wanted == 0:
+                break
         mates[v] = ring
         single += ring == v
     return single
