@@ -15,7 +15,7 @@ help:
 	@echo "make test-versions    the same under the newest and the oldest allowed versions"
 	@echo "make test-macos-code  check which symbols the kernels need on macOS"
 	@echo "make test-sksparse    test factorize under conda-forge's scikit-sparse 0.5"
-	@echo "make test-recipes     check that PARDISO, PETSc, MUMPS, NGSolve, R and Octave take the ordering"
+	@echo "make test-recipes     check that the solvers of docs/recipes.md take the ordering"
 	@echo "make benchmark        print the headline figures on large meshes, which it makes"
 	@echo "make compare-solvers  check and time R, Octave, FreeFEM, PETSc and Ipopt under blporder run"
 	@echo "make clean            remove the virtual environments and what was built"

@@ -5,6 +5,7 @@ set -eu
 
 ours=$1
 need_solvers
+need_packages g++ libeigen3-dev libmetis-dev
 create_venv build/recipes
-build/recipes/bin/python -m pip install --quiet pypardiso ngsolve --editable ".[cvxopt]"
+build/recipes/bin/python -m pip install --quiet pypardiso ngsolve cvxpy --editable ".[cvxopt]"
 "$ours" recipes/check.py build/recipes build/solvers

@@ -86,7 +86,7 @@ class Dissection:
         return inverted(self.perm)
 
     def binary_tree(self, levels: int) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
-        """The ordering as a complete binary tree, as STRUMPACK and cuDSS take it.
+        """The ordering as a complete binary tree, as cuDSS takes it.
 
         Parameters
         ----------

@@ -4,8 +4,6 @@ Nothing here may load ``scipy.sparse``, which would take a third of the helper's
 """
 
 import hashlib
-import threading
-from concurrent.futures import Future
 from enum import IntEnum
 from typing import Any
 
@@ -20,11 +18,7 @@ from blporder.graph.pattern import Lists
 from blporder.ordering.api import order_matrix
 from blporder.ordering.tree.blocks import binary_tree, blocks_in_postorder
 from blporder.ordering.tree.counting import count, in_postorder
-from blporder.symbolic.counts import column_counts
 from blporder.symbolic.trees import elimination_tree
-
-# Ranks send the same graph, and so does CHOLMOD when it tries AMD and then METIS.
-ORDERS_KEPT = 4
 
 
 class Shape(IntEnum):
@@ -35,8 +29,9 @@ class Shape(IntEnum):
 
 class Answers:
     def __init__(self, options: dict[str, Any]) -> None:
-        self._options, self._lock = options, threading.Lock()
-        self._orders: dict[bytes, Future[Ints]] = {}
+        self._options = options
+        # CHOLMOD sends the same graph twice, when it tries AMD and then METIS.
+        self._last: tuple[bytes, Ints] | None = None
 
     def __call__(self, shape: int, levels: int, arrays: list[bytearray]) -> bytes:
         """It takes the arrays out of the list, so that they can be freed."""
@@ -50,7 +45,7 @@ class Answers:
         order = self._order_once(graph, sizes, late, balanced)
         parts: tuple[NDArray[Any], ...] = (order,)
         if shape == Shape.SUPERNODES:
-            parts = _supernodes(graph, sizes, order, late)
+            parts = _supernodes(graph, sizes, order)
         elif shape == Shape.BINARY_TREE:
             parts = _binary_tree(graph, sizes, order, levels)
         del graph
@@ -61,33 +56,18 @@ class Answers:
         digest = hashlib.sha256(repr((len(sizes), balanced)).encode())
         for array in *graph, sizes, late:
             digest.update(array.data)
-        own: Future[Ints] = Future()
-        with self._lock:
-            order = self._orders.setdefault(digest.digest(), own)
-            for key in [key for key, each in self._orders.items() if each.done()][:-ORDERS_KEPT]:
-                del self._orders[key]
-        if order is own:
+        if not self._last or self._last[0] != digest.digest():
             options: dict[str, Any] = dict(self._options, balanced=balanced, last=late)
-            try:
-                found = order_matrix(graph, keeps_pattern=False, weights=sizes, **options)
-                own.set_result(found.perm.astype(np.int32))
-            except Exception as error:
-                own.set_exception(error)
-        return order.result()
+            found = order_matrix(graph, keeps_pattern=False, weights=sizes, **options)
+            self._last = digest.digest(), found.perm.astype(np.int32)
+        return self._last[1]
 
 
-def _supernodes(graph: Graph, sizes: Ints, given: Ints, late: Ints) -> tuple[NDArray[Any], ...]:
-    """The late vertices are one block. A front counts the weights of its vertices."""
-    n, free = len(given), len(given) - len(late)
-    order, parent, counts, _, _ = count(graph, sizes, given[:free])
-    if len(late):
-        order = np.concatenate([order, late])
-        parent = elimination_tree(graph, order)
-        counts = column_counts(graph, order, parent, sizes.astype(np.int64))
-        counts[free] = sizes[late].sum()
+def _supernodes(graph: Graph, sizes: Ints, given: Ints) -> tuple[NDArray[Any], ...]:
+    """A front counts the weights of its vertices."""
+    n, (order, parent, counts, _, _) = len(given), count(graph, sizes, given)
     # A column continues the supernode of the one before, if it has the same rows below.
     goes_on = (parent[:-1] == np.arange(1, n)) & (counts[:-1] == counts[1:] + sizes[order[:-1]])
-    goes_on[free - 1 :] = np.arange(free - 1, n - 1) >= free
     is_first = np.append(True, ~goes_on)
     starts, block_of = np.flatnonzero(is_first), np.append(np.cumsum(is_first) - 1, -1)
     widths = np.diff(starts, append=n)

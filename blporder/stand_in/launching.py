@@ -13,15 +13,18 @@ import signal
 import struct
 import sys
 from collections.abc import Sequence
-from importlib.util import find_spec
 from pathlib import Path
 from typing import NoReturn
 
 from blporder.stand_in.library import PREFIX, find_library
 
-HELPERS_PACKAGES = ("numpy", "scipy", "llvmlite", "numba")
 # This Python may need them to start, and the program may change them.
 PYTHONS_VARIABLES = ("LD_LIBRARY_PATH", "PYTHONHOME")
+# A launcher sets these for each rank. If we see them, it has started us for each: see c/ranks.c.
+JOB_SIZES = (
+    *("OMPI_COMM_WORLD_SIZE", "MV2_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS"),
+    *("PMIX_RANK", "PALS_RANKID"),
+)
 ASAN_AFTER_US = "verify_asan_link_order=0"
 
 HIGH_DESCRIPTOR = 100  # Above those that shell scripts name.
@@ -42,13 +45,10 @@ def variables(
     verbose: bool = False,
 ) -> dict[str, str]:
     """The environment variables to add for the program."""
-    options: dict[str, object] = {
-        "preset": preset,
-        "balanced": balanced,
-        "seed": seed,
-        "workers": workers,
-    }
-    options |= {"verbose": verbose, "folders": _package_folders()}
+    path = sys.path if sys.flags.safe_path else sys.path[1:]  # Without the script's own folder.
+    options: dict[str, object]
+    options = {"preset": preset, "balanced": balanced, "seed": seed, "workers": workers}
+    options |= {"verbose": verbose, "path": [os.path.abspath(folder) for folder in path]}
     # AddressSanitizer would refuse to start behind another preloaded library.
     asan = [ASAN_AFTER_US, *os.environ.get("ASAN_OPTIONS", "").split(":")]
     return _preloading(find_library()) | {
@@ -56,11 +56,10 @@ def variables(
         "BLPORDER_PYTHON": sys.executable,
         "BLPORDER_HELPER": str(Path(__file__).resolve().with_name("helper.py")),
         "BLPORDER_OPTIONS": json.dumps(options, separators=(",", ":")),
-        "BLPORDER_CPUS": json.dumps(sorted(os.sched_getaffinity(0)), separators=(",", ":")),
         "BLPORDER_IN_PLACE_OF": ",".join(in_place_of),
         "BLPORDER_MIN_ROWS": "" if min_rows is None else str(min_rows),
         "BLPORDER_QUIET": str(int(quiet)),
-        **{f"BLPORDER_{name}": os.environ.get(name, "") for name in PYTHONS_VARIABLES},
+        **{f"BLPORDER_{name}": os.environ.get(name, "") for name in PYTHONS_VARIABLES + JOB_SIZES},
     }
 
 
@@ -78,16 +77,6 @@ def _preloading(library: Path) -> dict[str, str]:
         searched = [os.environ.get("LD_LIBRARY_PATH", ""), str(library.parent)]
         found["LD_LIBRARY_PATH"] = ":".join(filter(None, searched))
     return found
-
-
-def _package_folders() -> list[str]:
-    """The folders of the packages that the helper imports.
-
-    The helper ignores PYTHONPATH, by which some installers, such as Spack, make them visible.
-    """
-    origins = [spec.origin for spec in map(find_spec, HELPERS_PACKAGES) if spec and spec.origin]
-    packages = [Path(origin) for origin in origins if origin.endswith("__init__.py")]
-    return sorted({str(package.absolute().parents[1]) for package in packages})
 
 
 def replace_by(command: list[str], variables: dict[str, str], gives_notice: bool) -> NoReturn:

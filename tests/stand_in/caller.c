@@ -10,6 +10,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/prctl.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -140,6 +141,12 @@ int main(int argc, char **argv)
         else if (!strcmp(step, "close-descriptors"))
             for (int descriptor = 3; descriptor < 256; descriptor++)
                 close(descriptor);
+        else if (!strcmp(step, "adopt-orphans"))
+            prctl(PR_SET_CHILD_SUBREAPER, 1);
+        else if (!strcmp(step, "open-data"))
+            close(STDERR_FILENO), fopen("data", "w");
+        else if (!strcmp(step, "print"))
+            printf("buffered");
         else if (!strcmp(step, "wait"))
             getchar();
         else

@@ -41,6 +41,13 @@ def amd(name, dtype, xadj, adjncy, has_info=True):
     return perm, inverse, pe, nv, fronts, info
 
 
+def amd_order(name, dtype, starts, rows, library="libamd.so"):
+    load(library)
+    perm, info = np.zeros(len(starts) - 1, dtype), np.zeros(20)
+    code = call(name, len(perm), starts.astype(dtype), rows.astype(dtype), perm, None, info)
+    return code, perm, info
+
+
 def load_scotch(dtype):
     folder = f"scotch-{np.dtype(dtype).name}"
     load(*(f"{folder}/lib{name}.so" for name in ("scotcherr", "scotch", "esmumps")))
@@ -53,13 +60,20 @@ def mumps_tree(name, dtype, xadj, adjncy, weights):
         load_scotch(dtype)
         work = np.zeros((2, n), dtype)
         code = call(name, n, entries, pe, entries + 1, np.diff(pe), lists, nv, *work)
+    elif name.startswith("mumps_pordf"):
+        load("libmumps_common_seq.so")
+        *sizes, status, total = np.array([[n], [entries], [9], [nv.sum()]], dtype)
+        call(name, *sizes, pe, lists, nv, status, total)
+        code = status[0]
     else:
         load("libmumps_common_seq.so")
         code = call(name, n, entries, pe, lists, nv, np.array([nv.sum()], dtype))
     return code, pe[:n], nv
 
 
-def scotch(dtype, base, xadj, adjncy, listed=None, strategy=None, is_bound=False):
+def scotch(
+    dtype, base, xadj, adjncy, listed=None, strategy=None, is_bound=False, wants_blocks=False
+):
     load_scotch(dtype)
     n, starts, lists = len(xadj) - 1, (xadj + base).astype(dtype), (adjncy + base).astype(dtype)
     graph, bound, context, plan = np.zeros((4, 64))
@@ -73,14 +87,14 @@ def scotch(dtype, base, xadj, adjncy, listed=None, strategy=None, is_bound=False
         call("SCOTCH_graphInit", bound)
         call("SCOTCH_contextBindGraph", context, graph, bound)
         graph = bound
-    inverse, perm, count, ranges, parents = outputs = np.zeros((5, n + 1), dtype)
+    inverse, perm, *blocks = np.zeros((5, n + 1), dtype)
+    outputs = inverse, perm, *(blocks if wants_blocks else 3 * [None])
     if listed is None:
         code = call("SCOTCH_graphOrder", graph, plan, *outputs)
     else:
         some = (listed + base).astype(dtype)
         code = call("SCOTCH_graphOrderList", graph, len(some), some, plan, *outputs)
-    parents = np.where(parents < 0, -1, parents - base)[: count[0]]
-    return code, perm[:n] - base, inverse[:n] - base, ranges[: count[0] + 1] - base, parents
+    return code, perm[:n] - base, inverse[:n] - base, blocks
 
 
 def node_ndp(xadj, adjncy, leaves):

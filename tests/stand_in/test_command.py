@@ -1,16 +1,19 @@
 """``blporder run``, as a user calls it."""
 
 import os
+import pickle
 import shlex
 import signal
 import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
+import scipy.sparse as sp
 
 from blporder import fill_stats, gallery, nested_dissection
-from tests.support.callers import answer, calls, lists, the_helper, write_graph
+from tests.support.callers import answer, calls, lists, parse_call, the_helper, write_graph
 from tests.support.cli import PROGRAM, finish, run, start
 
 A = gallery.laplacian(30, 30)
@@ -55,11 +58,21 @@ print(blporder.fill_stats(A, blporder.nested_dissection(A)).flops)
     assert theirs == ours
 
 
-def test_a_module_with_its_own_wide_metis_keeps_it():
+@pytest.mark.parametrize(
+    "steps",
+    [
+        "import pymetis",
+        "import pymetis; CDLL('libmetis.so', RTLD_GLOBAL)",
+        "CDLL('libmetis.so'); import pymetis; CDLL('libmetis.so', RTLD_GLOBAL)",
+    ],
+)
+def test_a_module_with_its_own_wide_metis_keeps_it(steps):
     pytest.importorskip("pymetis")
-    source = "import pymetis; print(list(pymetis.nested_dissection([[1], [0, 2], [1]])[0]))"
+    ring = "[[(k - 1) % 16, (k + 1) % 16] for k in range(16)]"
+    source = f"from ctypes import *; {steps}; print(list(pymetis.nested_dissection({ring})[0]))"
     result = under_run("--quiet", "--", sys.executable, "-c", source)
     assert result == finish(start([sys.executable, "-c", source]))
+    assert result.code == 0
 
 
 def test_streams_arguments_and_exit_code_are_the_programs():
@@ -84,6 +97,86 @@ def test_a_call_by_a_grandchild_counts(programs):
     result = under_run("--", sys.executable, "-c", f"import subprocess; subprocess.run({command})")
     assert len(calls(result)) == 1
     assert result.err.startswith("blporder: answered 0 of 1 call to METIS; 1 too small")
+    assert "--min-rows 900 would answer its 900 rows" in result.err
+
+
+@pytest.mark.parametrize("redirection", ["", "2>&-"])
+def test_our_lines_stay_out_of_a_file_that_takes_the_place_of_stderr(programs, redirection):
+    program = programs / "plain", write_graph(*lists(A)), "open-data", "call"
+    command = shlex.join(map(str, [*PROGRAM, "run", "--min-rows", "0", "--", *program]))
+    result = finish(start(["sh", "-c", f"{command} {redirection}"]))
+    assert calls(result) == [answer(nested_dissection(A))]
+    assert Path("data").read_text() == ""
+    assert ("answered 1 of 1" in result.err) != bool(redirection)
+
+
+def test_a_forked_child_holds_no_copy_of_stderr():
+    source = """
+import os
+if not os.fork():
+    own = os.readlink("/proc/self/fd/2")
+    links = [entry.path for entry in os.scandir("/proc/self/fd")]
+    print([os.readlink(each) for each in links if os.path.lexists(each)].count(own))
+else:
+    os.wait()
+"""
+    assert under_run("--", sys.executable, "-c", source).out == "1\n"
+
+
+def test_a_call_that_the_program_does_not_outlive_is_counted(programs):
+    source = """
+import ctypes, os, threading, time, numpy
+ctypes.CDLL("libmetis.so", ctypes.RTLD_GLOBAL)
+arrays = [numpy.array(each, "i4") for each in ([2], [0, 1, 2], [1, 0], [0, 0], [0, 0])]
+n, xadj, adjncy, perm, iperm = (each.ctypes for each in arrays)
+arguments = n, xadj, adjncy, None, None, perm, iperm
+threading.Thread(target=ctypes.CDLL(None).METIS_NodeND, args=arguments, daemon=True).start()
+while not os.path.exists("started"):
+    time.sleep(0.01)
+"""
+    Path("stuck.py").write_text("import os; open('started', 'w'); os.read(0, 1)")
+    program = "env", "BLPORDER_HELPER=stuck.py", sys.executable, "-c", source
+    assert "0 of 1 call to METIS; 1 unfinished" in under_run("--min-rows", "0", "--", *program).err
+
+
+def test_a_call_of_metis_4_with_weights_is_counted():
+    Path("old.c").write_text("int metis_nodewnd_(void) { return 7; }")
+    Path("main.c").write_text("int metis_nodewnd_(); int main(void) { return metis_nodewnd_(); }")
+    subprocess.run(["cc", "-shared", "-fPIC", "old.c", "-o", "libold.so"], check=True)
+    subprocess.run(["cc", "main.c", "./libold.so", "-o", "main"], check=True)
+    result = under_run("--", "./main")
+    assert (result.code, "0 of 1 call to METIS" in result.err) == (7, True)
+    assert "--min-rows" not in result.err
+
+
+def test_the_flops_of_amd_are_exact_where_it_finds_dense_rows():
+    """AMD takes the ten long rows for full, though each meets its own block alone."""
+    hub = sp.coo_array((np.ones(1600), (np.zeros(1600, int), range(1600))), (1600, 1600))
+    B = sp.block_diag(10 * [hub + gallery.laplacian(40, 40)], "csc")
+    call = "amd_order", ("amd_order", np.int32, B.indptr, B.indices)
+    host = sys.executable, Path(__file__).with_name("host.py"), "call"
+    Path("call").write_bytes(pickle.dumps(call))
+    finish(start(host))
+    _, perm, info = pickle.loads(Path("call").read_bytes())
+    Path("call").write_bytes(pickle.dumps(call))
+    exact = fill_stats(B, perm).flops
+    assert info[6] > 0
+    assert info[10] + 2 * info[11] + 16_000 > 1.1 * exact
+    assert f"in place of {exact:.3g} " in under_run("--min-rows", "0", "--", *host).err
+
+
+def test_the_helper_leaves_out_the_users_packages_as_run_does(programs):
+    version = "python{}.{}".format(*sys.version_info)
+    (folder := Path(".local/lib", version, "site-packages")).mkdir(parents=True)
+    (folder / "numpy.py").write_text("raise SystemExit")
+    program = programs / "plain", write_graph(*lists(A)), "call", "wait"
+    variables = {"HOME": os.getcwd(), "PYTHONNOUSERSITE": "1"}
+    command = [*PROGRAM, "run", "--min-rows", "0", "--", *program]
+    process = start(command, env=variables, stdin=subprocess.PIPE)
+    assert parse_call(process.stdout.readline()) == answer(nested_dissection(A))
+    # A virtual environment never looks there, so the flag is checked too.
+    assert b"\0-s" in Path(f"/proc/{the_helper()}/cmdline").read_bytes()
+    finish(process)
 
 
 def test_printed_settings_survive_spaces_and_quotes(programs):

@@ -111,11 +111,20 @@ def test_a_routine_of_metis_4_or_hsl_is_passed_on_even_beside_metis_5(programs, 
     assert finish(start(["./main"], env=sanitised)) == (7, "", "")
 
 
+def in_a_star(block, count):
+    """Copies of a block, whose first rows are all joined to the very first."""
+    B = sp.block_diag(count * [block], "lil")
+    B[0, :: block.shape[0]] = B[:: block.shape[0], 0] = 1
+    return B
+
+
 @pytest.mark.parametrize(
     ("matrix", "is_answered"),
     [
         (lambda: gallery.laplacian(30, 30, 15), False),
         (lambda: gallery.laplacian(420, 420), True),
+        (lambda: gallery.laplacian(42, 42, 42), True),  # Only with what its factorisation saves.
+        (lambda: in_a_star(gallery.laplacian(30, 30), 80), False),  # As large, but in parts.
         (lambda: gallery.elasticity(20, 20, 20), False),  # More entries, but most are of twins.
     ],
 )

@@ -2,6 +2,7 @@
 
 import os
 import signal
+import subprocess
 from pathlib import Path
 
 import pytest
@@ -144,36 +145,75 @@ def test_under_any_cap_on_memory_the_program_finishes(programs, graph, megabytes
     wait_until(lambda: not helpers())
 
 
-class TestUnderMpi:
+def test_a_program_that_adopts_orphans_finds_no_child_either(caller, graph):
+    result = finish(caller("metis", graph, "adopt-orphans call expect-no-child call"))
+    assert calls(result) == 2 * [answer(nested_dissection(A))]
+
+
+def test_the_helper_has_its_programs_cpus(programs, graph):
+    cpu = max(os.sched_getaffinity(0))
+    program = "taskset", "-c", str(cpu), programs / "plain", graph, "call", "wait"
+    process = start([*PROGRAM, "run", "--min-rows", "0", "--", *program], stdin=subprocess.PIPE)
+    process.stdout.readline()
+    assert os.sched_getaffinity(the_helper()) == {cpu}
+    finish(process)
+
+
+ONE_MACHINE = {"OMPI_COMM_WORLD_SIZE": "3", "OMPI_COMM_WORLD_LOCAL_SIZE": "3"}
+TWO_MACHINES = ONE_MACHINE | {"OMPI_COMM_WORLD_LOCAL_SIZE": "2"}
+EACH_UNDER_RUN = TWO_MACHINES | {"BLPORDER_OMPI_COMM_WORLD_SIZE": "3"}
+
+
+class TestUnderALauncher:
     @pytest.fixture
-    def rank(self, caller):
-        job = {"OMPI_COMM_WORLD_SIZE": "3", "PMIX_NAMESPACE": os.getcwd()}
-        return lambda *arguments, **more: caller("metis", *arguments, **job, **more)
+    def task(self, caller, graph, sanitised):
+        """It has loaded a mock of MPICH, and has started that unless `ranks` is 0."""
 
-    def test_ranks_share_one_helper_and_one_ordering(self, rank, graph, sanitised):
-        verbose = sanitised["BLPORDER_OPTIONS"].replace('"verbose":false', '"verbose":true')
-        ranks = [rank(graph, "call wait", BLPORDER_OPTIONS=verbose) for _ in range(3)]
-        for each in ranks:
-            assert parse_call(each.stdout.readline()) == answer(nested_dissection(A))
-        assert len(helpers()) == 1
-        # Each ordering logs the graph's entries once.
-        assert "".join(finish(each).err for each in ranks).count(f" {A.nnz - 400} ") == 1
-        wait_until(lambda: not helpers())
+        def start_task(steps, ranks, variables):
+            Path("mpi.c").write_text(f"""int MPIR_Dup_fn;
+                void PMPI_Initialized(int *flag) {{ *flag = {ranks} > 0; }}
+                void PMPI_Finalized(int *flag) {{ *flag = 0; }}
+                void PMPI_Comm_size(int world, int *size) {{ *size = {ranks}; }}""")
+            subprocess.run(["cc", "-shared", "-fPIC", "mpi.c", "-o", "mpi.so"], check=True)
+            preloaded = f"{sanitised['LD_PRELOAD']}:./mpi.so"
+            return caller("metis", graph, steps, LD_PRELOAD=preloaded, **variables)
 
-    def test_the_helper_outlives_the_rank_that_started_it(self, rank, graph):
-        first = rank(graph, "call wait")
-        first.stdout.readline()
-        second, helper = rank(graph, "call wait call wait"), the_helper()
-        second.stdout.readline()
-        finish(first)
-        print(file=second.stdin, flush=True)
-        assert parse_call(second.stdout.readline()) == answer(nested_dissection(A))
-        assert helpers() == [helper]
+        return start_task
 
-    def test_a_rank_without_the_common_answer_ends_the_job(self, rank, graph):
-        result = finish(rank(graph, BLPORDER_PYTHON="/nowhere"))
-        assert (result.code, result.out) == (1, "")
+    def test_each_rank_has_a_helper_of_its_own(self, task):
+        ranks = []
+        for _ in range(2):
+            ranks.append(task("call wait", 3, ONE_MACHINE))
+            assert parse_call(ranks[-1].stdout.readline()) == answer(nested_dissection(A))
+        assert len(helpers()) == 2
+
+    @pytest.mark.parametrize(
+        ("ranks", "variables", "is_answered"),
+        [
+            (3, TWO_MACHINES, False),
+            (3, EACH_UNDER_RUN, True),
+            (3, EACH_UNDER_RUN | {"OMPI_NUM_APP_CTX": "2"}, False),
+            (3, {"PMI_SIZE": "3", "MPI_LOCALNRANKS": "3"}, True),
+            (3, {"PMIX_RANK": "0"}, False),
+            (3, {}, False),
+            (1, {}, True),
+            (0, {"SLURM_STEP_NUM_TASKS": "3"}, True),
+        ],
+    )
+    def test_it_is_answered_only_if_all_ranks_are(self, task, ranks, variables, is_answered):
+        result = finish(task("call", ranks, variables))
+        assert (calls(result) == [answer(nested_dissection(A))]) == is_answered
+        assert ("mpirun ... blporder run --" in result.err) != is_answered
+
+    def test_a_rank_without_the_common_answer_flushes_and_ends(self, task):
+        result = finish(task("print call", 3, ONE_MACHINE | {"BLPORDER_PYTHON": "/nowhere"}))
+        assert (result.code, result.out) == (1, "buffered")
         assert "ending the job" in result.err
+
+    @pytest.mark.parametrize("ranks", [0, 1])
+    def test_an_independent_task_goes_on(self, task, ranks):
+        variables = {"SLURM_STEP_NUM_TASKS": "3", "PMI_SIZE": "3", "BLPORDER_PYTHON": "/nowhere"}
+        assert calls(finish(task("call", ranks, variables)))[0].code == 1
 
 
 def test_the_helper_inherits_neither_variables_nor_files(caller, graph):

@@ -29,7 +29,7 @@ def assert_true_fronts(blocks, parents, fronts, weights=None):
         stop = start + len(block)
         below = stop + np.flatnonzero(factor[stop:, start:stop].any(axis=1))
         assert parents[k] == (block_of[below[0]] if len(below) else -1)
-        assert fronts is None or fronts[k] == weights[block].sum() + weights[perm[below]].sum()
+        assert fronts[k] == weights[block].sum() + weights[perm[below]].sum()
         start = stop
     flops = fill_stats(A, perm, weights=weights).flops
     assert flops <= fill_stats(A, nested_dissection(A, weights=weights), weights=weights).flops
@@ -52,6 +52,26 @@ def test_amd(host, name, dtype):
     assert_array_equal(host("amd", name, dtype, *LISTS, False)[0][0], perm)
 
 
+@pytest.mark.parametrize(("name", "dtype"), [("amd_order", np.int32), ("amd_l_order", np.int64)])
+def test_amd_order_in_a_library_that_binds_its_own_calls(host, name, dtype):
+    """Ubuntu links so. Debian's archives are built for programs, so their data is bound too."""
+    parts = "-Wl,--whole-archive -l:libamd.a -Wl,--no-whole-archive -l:libsuitesparseconfig.a -lm"
+    subprocess.run(["cc", "-shared", "-Wl,-Bsymbolic", *parts.split(), "-obound.so"], check=True)
+    upper = sp.triu(A, format="csc")
+    arguments = name, dtype, upper.indptr, upper.indices, Path("bound.so").absolute()
+    (code, perm, info), said = host("amd_order", *arguments)
+    assert (code, said.count("in place of AMD")) == (0, 1)
+    assert fill_stats(A, perm) == (counts := fill_stats(A, nested_dissection(A)))
+    assert info[9] == counts.nnz - N
+
+
+def test_amd_order_keeps_amds_status(host):
+    starts, rows = LISTS
+    for given, status in (np.repeat(rows[::2], 2), 1), (rows + N, -2):  # Jumbled, and invalid.
+        (code, _, info), said = host("amd_order", "amd_order", np.int32, starts, given)
+        assert (np.int32(code), info[0], "ordered" in said) == (status, status, status > 0)
+
+
 def test_amds_own_answer_stands_if_the_helper_fails(host):
     arguments = "amd", "amd_2", np.int32, *LISTS
     ours, said = host(*arguments, BLPORDER_PYTHON="/nowhere")
@@ -67,6 +87,9 @@ def test_amds_own_answer_stands_if_the_helper_fails(host):
         ("esmumps", np.int64),
         ("esmumpsv", np.int32),
         ("esmumpsv", np.int64),
+        ("mumps_pordf_", np.int32),
+        ("mumps_pordf_wnd_", np.int32),
+        # From these, as in a MUMPS that Ubuntu has linked, only the call into PORD reaches us.
         ("mumps_pord", np.int32),
         ("mumps_pord_wnd", np.int32),
     ],
@@ -84,7 +107,7 @@ def test_the_tree_for_mumps(host, name, dtype):
     firsts = postorder(-1)
     blocks = [[v, *np.flatnonzero((fronts == 0) & (pe == -(v + 1)))] for v in firsts]
     parents = [firsts.index(-above - 1) if above else -1 for above in pe[firsts]]
-    used = weights if name in ("esmumpsv", "mumps_pord_wnd") else None
+    used = weights if name == "esmumpsv" or "wnd" in name else None
     assert_true_fronts(blocks, parents, fronts[firsts], used)
 
 
@@ -100,17 +123,22 @@ def test_the_tree_for_mumps(host, name, dtype):
     ids=["plain", "wide, from 1", "a full list", "a strategy", "a context"],
 )
 def test_scotch(host, dtype, base, more):
-    (code, perm, inverse, ranges, parents), said = host("scotch", dtype, base, *LISTS, *more)
-    assert (code, ranges[0], ranges[-1], said.count("in place of Scotch")) == (0, 0, N, 1)
+    (code, perm, inverse, _), said = host("scotch", dtype, base, *LISTS, *more)
+    assert (code, said.count("in place of Scotch")) == (0, 1)
     assert_array_equal(perm[inverse], range(N))
-    assert_true_fronts(np.split(perm, ranges[1:-1]), parents, None)
+    assert_array_equal(perm, nested_dissection(A))
+
+
+def test_a_caller_that_wants_scotchs_blocks_gets_them(host):
+    (code, _, _, (count, ranges, _)), said = host("scotch", np.int32, 0, *LISTS, None, None, 0, 1)
+    assert (code, ranges[count[0]], said) == (0, N, "")
 
 
 def test_scotch_puts_the_vertices_that_are_not_listed_last(host):
     rest = np.arange(0, N, 30)
     listed = np.delete(np.arange(N), rest)[::-1]
-    (code, perm, _, ranges, parents), said = host("scotch", np.int32, 1, *LISTS, listed)
-    assert (code, "ordered" in said, ranges[-2], parents[-1]) == (0, True, len(listed), -1)
+    (code, perm, *_), said = host("scotch", np.int32, 1, *LISTS, listed)
+    assert (code, "ordered" in said) == (0, True)
     assert_array_equal(perm[len(listed) :], rest)
     assert fill_stats(A, perm).flops == fill_stats(A, nested_dissection(A, last=rest)).flops
 

@@ -41,13 +41,17 @@ def test_a_small_problem_is_passed_on_untouched(solver, name):
     flops, said = solve(solver, f"{name} 20", "--seed", "0")
     assert flops == solve(solver, f"{name} 20")[0]
     assert "answered 0 of 1 call" in said
-    assert "too small to gain (--min-rows" in said
+    assert "too small to gain (--min-rows 8000 " in said
 
 
 def test_a_large_problem_is_answered_with_no_options(solver):
     flops, said = solve(solver, "umfpack 36", "--seed", "0")
     assert "% saved" in said
     assert flops < 0.5 * solve(solver, "umfpack 36")[0]
+
+
+def test_no_saving_is_claimed_where_cholmod_may_have_gone_on_to_metis(solver):
+    assert "saved" not in solve(solver, "cholmod 12", *ALWAYS)[1]
 
 
 def test_in_place_of_chooses_the_libraries(solver):

@@ -1,8 +1,10 @@
-/* Stand in for SuiteSparse's amd_2 and amd_l2, through which all its other AMD functions go.
+/* Stand in for SuiteSparse's amd_order and amd_2, and their versions for long integers.
  *
  * AMD is quick, so it always runs first. Its flops tell whether we can pay, and its answer stands
  * unless we replace it.
  */
+
+#include <math.h>
 
 #include "stand_in.h"
 
@@ -18,12 +20,11 @@ enum {
     AMD_INFO = 20
 };
 enum { NEWEST_VERSION = 3, EMPTY = -1 };
-/* UMFPACK's LU has twice the flops of a Cholesky factor, and does them more slowly. */
-#define LU_OVER_CHOLESKY 3
 
 typedef void Amd2(word n, void *pe, void *iw, void *len, word iwlen, word pfree, void *nv,
                   void *next, void *last, void *head, void *elen, void *degree, void *w,
                   double *control, double *info);
+typedef word AmdOrder(word n, void *starts, void *rows, void *perm, double *control, double *info);
 
 static bool is_known_amd(const void *function)
 {
@@ -56,7 +57,7 @@ static double flops_in(const double *info, int64_t n)
 /* CHOLMOD and UMFPACK choose their method, and size their memory, by these counts. */
 static void count_factor(const struct answer *answer, double *info)
 {
-    info[AMD_STATUS] = info[AMD_NDENSE] = info[AMD_NCMPA] = 0;
+    info[AMD_NDENSE] = info[AMD_NCMPA] = 0;
     double entries = 0, updates = 0, largest = 1;
     for (int32_t b = 0; b < answer->blocks; b++) {
         const double front = answer->fronts[b];
@@ -90,6 +91,29 @@ static void write_tree(const struct call *call, void *pe, void *nv, void *elen)
     }
 }
 
+/* AMD has found this order. Returns ANSWERED if ours is to replace it. */
+static enum outcome challenge(struct call *call, const void *order, const double *info)
+{
+    const bool is_forced = settings()->min_rows >= 0;
+    call->amds_flops = flops_in(info, call->lists.n);
+    /* AMD counts its dense rows as full, which can be a hundred times too much. */
+    if (info[AMD_NDENSE] > 0 && (is_forced || weigh(call) != TOO_SMALL))
+        call->amds_flops = count_flops(&call->graph, order, call->lists.width);
+    const enum outcome outcome = ask(call);
+    if (outcome != ANSWERED)
+        return outcome;
+    double counts[AMD_INFO];
+    count_factor(&call->answer, counts);
+    const double ours = flops_in(counts, call->lists.n);
+    if (ours >= call->amds_flops && !is_forced)
+        return NO_BETTER;
+    /* CHOLMOD may have gone on to METIS, and then AMD's flops are not what the program saves. */
+    const bool has_metis = symbol_near(call->caller, "METIS_NodeND") ||
+                           symbol_near(call->caller, "SuiteSparse_metis_METIS_NodeND");
+    note_flops(has_metis && lies_in(call->caller, "cholmod") ? NAN : call->amds_flops, ours);
+    return ANSWERED;
+}
+
 static void amd(struct real real, int width, word n, void *pe, void *iw, void *len, word iwlen,
                 word pfree, void *nv, void *next, void *last, void *head, void *elen, void *degree,
                 void *w, double *control, double *info)
@@ -98,30 +122,20 @@ static void amd(struct real real, int width, word n, void *pe, void *iw, void *l
                         {real.function ? real.width : width, value_of(n, width), .starts = pe,
                          .lengths = len, .neighbors = iw},
                         SUPERNODES,
+                        real.caller,
                         .has_no_library = !real.function};
-    double spare_info[AMD_INFO] = {0}, theirs = 0;
+    double spare_info[AMD_INFO] = {0};
     enum outcome outcome = prepare(&call);
     if (outcome == PENDING && !info)
         info = spare_info;
     if (real.function)
         ((Amd2 *)real.function)(n, pe, iw, len, iwlen, pfree, nv, next, last, head, elen, degree, w,
                                 control, info);
-    if (outcome == PENDING) {
-        const bool is_lu = symbol_beside(real.caller, "umfpack_di_numeric");
-        theirs = real.function ? flops_in(info, call.lists.n) : 0;
-        call.flops_to_beat = theirs * (is_lu ? LU_OVER_CHOLESKY : 1);
-        outcome = ask(&call);
-    }
-    if (outcome == ANSWERED && real.function) {
-        count_factor(&call.answer, spare_info);
-        const double ours = flops_in(spare_info, call.lists.n);
-        if (ours >= theirs && settings()->min_rows < 0)
-            outcome = NO_BETTER;
-        else
-            note_flops(theirs, ours);
-    }
+    if (outcome == PENDING)
+        outcome = real.function ? challenge(&call, last, info) : ask(&call);
     if (outcome == ANSWERED ||
         (!real.function && call.is_copied && order_by_levels(&call.graph, &call.answer))) {
+        info[AMD_STATUS] = 0;
         count_factor(&call.answer, info);
         write_permutations(&call.lists, call.answer.order, last, next);
         write_tree(&call, pe, nv, elen);
@@ -134,10 +148,48 @@ static void amd(struct real real, int width, word n, void *pe, void *iw, void *l
                        void *next, void *last, void *head, void *elen, void *degree, void *w,      \
                        double *control, double *info)                                              \
     {                                                                                              \
-        static _Thread_local struct real found;                                                    \
-        amd(find_real(&found, CALLER, #name, width_of), sizeof(integer), n, pe, iw, len, iwlen,    \
-            pfree, nv, next, last, head, elen, degree, w, control, info);                          \
+        amd(FIND_REAL(#name, width_of), sizeof(integer), n, pe, iw, len, iwlen, pfree, nv, next,   \
+            last, head, elen, degree, w, control, info);                                           \
     }
 
 STAND_IN_FOR(amd_2, int)
 STAND_IN_FOR(amd_l2, long)
+
+/* Solvers that leave the set-up to AMD, as QDLDL, ECOS and KLU do, have no use for its tree. */
+static word order(struct real real, word n, char *starts, void *rows, void *perm, double *control,
+                  double *info)
+{
+    double spare_info[AMD_INFO];
+    if (real.width && !info)
+        info = spare_info;
+    const word status = PASS_ON(((AmdOrder *)real.function)(n, starts, rows, perm, control, info));
+    struct call call = {AMD,
+                        {real.width, value_of(n, real.width), 0, starts, .neighbors = rows},
+                        SUPERNODES,
+                        real.caller,
+                        .refusal = (int32_t)status < 0 ? UNKNOWN : ANSWERED,
+                        .is_by_columns = true};
+    call.lists.ends = starts ? starts + real.width : NULL;
+    enum outcome outcome = prepare(&call);
+    if (outcome == PENDING && (outcome = challenge(&call, perm, info)) == ANSWERED) {
+        count_factor(&call.answer, info);
+        write_permutations(&call.lists, call.answer.order, perm, NULL);
+    }
+    return end_call(&call, outcome), status;
+}
+
+#define STAND_IN_FOR_ORDER(name, inner)                                                            \
+    static int width_of_##name(const void *function)                                               \
+    {                                                                                              \
+        return width_of(symbol_beside(function, #inner));                                          \
+    }                                                                                              \
+    EXPORTED word name(word n, void *starts, void *rows, void *perm, double *control,              \
+                       double *info)                                                               \
+    {                                                                                              \
+        const struct real real = FIND_REAL(#name, width_of_##name);                                \
+        return real.function ? order(real, n, starts, rows, perm, control, info)                   \
+                             : -2 * report_missing(#name); /* AMD_INVALID */                       \
+    }
+
+STAND_IN_FOR_ORDER(amd_order, amd_2)
+STAND_IN_FOR_ORDER(amd_l_order, amd_l2)

@@ -46,17 +46,20 @@ bool is_valid_answer(const struct answer *answer, int64_t n, enum shape shape)
     return (shape == PERMUTATION || columns == n) && is_permutation(answer->order, n);
 }
 
-bool order_by_levels(const struct graph *graph, struct answer *answer)
+int64_t order_by_levels(const struct graph *graph, struct answer *answer)
 {
     const int32_t n = (int32_t)graph->n;
     bool *is_seen = calloc((size_t)n, sizeof *is_seen);
     if (!is_seen || !allocate_answer(answer, n, 1))
-        return free(is_seen), false;
+        return free(is_seen), 0;
     int32_t *queue = answer->order, head = n, tail = n; /* It grows towards the start. */
+    int32_t levels = 0, level_end = n;
     for (int32_t root = 0; root < n; root++) {
         if (!is_seen[root])
             queue[--tail] = root, is_seen[root] = true;
         while (head > tail) {
+            if (head == level_end)
+                levels++, level_end = tail;
             const int32_t v = queue[--head];
             for (int64_t k = graph->offsets[v]; k < graph->offsets[v + 1]; k++)
                 if (!is_seen[graph->neighbors[k]])
@@ -64,7 +67,7 @@ bool order_by_levels(const struct graph *graph, struct answer *answer)
         }
     }
     *answer->widths = *answer->fronts = n, *answer->parents = -1;
-    return free(is_seen), true;
+    return free(is_seen), levels;
 }
 
 void write_permutations(const struct lists *lists, const int32_t *order, void *perm, void *inverse)

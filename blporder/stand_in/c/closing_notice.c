@@ -17,11 +17,9 @@
 
 #include "stand_in.h"
 
-#define HIGH_DESCRIPTOR 100 /* Above those that shell scripts name. */
-
 static const char NO_CALL[] =
-    "blporder: the program made no call to METIS_NodeND, AMD, Scotch or PORD, so nothing was "
-    "ordered. It may have them linked in statically, or its solver may need a setting:\n"
+    "blporder: the program made no call to METIS_NodeND, AMD, Scotch or PORD that we could see. "
+    "It may have them linked in statically, or its solver may need a setting:\n"
     "  MUMPS         ICNTL(7) = 3 (Scotch), 4 (PORD) or 5 (METIS)\n"
     "  Ipopt         mumps_pivot_order 4\n"
     "  PETSc         -pc_factor_mat_ordering_type amd, or with MUMPS -mat_mumps_icntl_7 4\n"
@@ -29,9 +27,11 @@ static const char NO_CALL[] =
     "  UMFPACK       the symmetric strategy, since the other one orders by COLAMD\n";
 
 static const char *const REASONS[OUTCOMES] = {
-    [TOO_SMALL] = "too small to gain (--min-rows sets that limit)",
+    [TOO_SMALL] = "too small to gain",
     [EXCLUDED] = "left out by --in-place-of",
     [UNKNOWN] = "of a version or with options that we do not know",
+    [WANTS_BLOCKS] = "for Scotch's own blocks",
+    [RANKS_WITHOUT_US] = "in a job whose ranks may not all be under 'blporder run'",
     [NO_BETTER] = "as well ordered by AMD",
     [FAILED] = "failed in the helper",
     [OUT_OF_MEMORY] = "short of memory",
@@ -39,7 +39,8 @@ static const char *const REASONS[OUTCOMES] = {
 };
 
 struct tally {
-    atomic_ullong calls[LIBRARIES][OUTCOMES];
+    atomic_ullong calls[LIBRARIES][OUTCOMES + 1];
+    atomic_llong largest_too_small[LIBRARIES];
     _Atomic double their_flops, our_flops; /* Of the calls that we answered for AMD. */
 };
 
@@ -48,9 +49,8 @@ struct text {
     size_t length;
 };
 
-static int program, descriptor = -1, saved_stderr = -1;
+static int program, descriptor = -1;
 static unsigned long long device, inode;
-static struct stat stderr_status;
 static struct tally *tally;
 
 static bool is_the_file(const struct stat *status)
@@ -82,10 +82,13 @@ static bool has_tally(void)
     return tally;
 }
 
-void note_call(enum library library, enum outcome outcome)
+void note_call(enum library library, enum outcome outcome, int64_t rows)
 {
-    if (has_tally())
-        tally->calls[library][outcome]++;
+    if (!has_tally())
+        return;
+    tally->calls[library][outcome]++;
+    if (outcome == TOO_SMALL && rows > tally->largest_too_small[library])
+        tally->largest_too_small[library] = rows;
 }
 
 /* The operator += would need libatomic. */
@@ -114,9 +117,7 @@ __attribute__((format(printf, 2, 3))) static void append(struct text *text, cons
 static void describe(struct text *text, enum library library)
 {
     const atomic_ullong *calls = tally->calls[library];
-    unsigned long long all = 0;
-    for (int outcome = 0; outcome < OUTCOMES; outcome++)
-        all += calls[outcome];
+    unsigned long long all = calls[PENDING], unfinished = all - calls[ANSWERED];
     if (!all)
         return;
     append(text, "blporder: answered %llu of %llu call%s to %s", calls[ANSWERED], all,
@@ -125,9 +126,17 @@ static void describe(struct text *text, enum library library)
     if (library == AMD && theirs > 0)
         append(text, ", with %.3g flops in place of %.3g (%.0f%% saved)", ours, theirs,
                100 * (1 - ours / theirs));
-    for (int outcome = ANSWERED + 1; outcome < OUTCOMES; outcome++)
+    for (int outcome = ANSWERED + 1; outcome < OUTCOMES; outcome++) {
+        const long long rows = outcome == TOO_SMALL ? tally->largest_too_small[library] : 0;
         if (calls[outcome])
             append(text, "; %llu %s", calls[outcome], REASONS[outcome]);
+        if (rows)
+            append(text, " (--min-rows %lld would answer %s %lld rows)", rows,
+                   calls[outcome] > 1 ? "the largest, of" : "its", rows);
+        unfinished -= calls[outcome];
+    }
+    if (unfinished)
+        append(text, "; %llu unfinished when the program ended", unfinished);
     append(text, "\n");
 }
 
@@ -136,26 +145,21 @@ __attribute__((constructor)) static void start(void)
     const char *text = secure_getenv("BLPORDER_CALLS");
     if (!text || sscanf(text, "%d %d %llu %llu", &program, &descriptor, &device, &inode) != 4)
         descriptor = -1;
-    /* Many programs close standard error as they exit. */
-    else if (getpid() == program && has_tally() && fstat(STDERR_FILENO, &stderr_status) == 0)
-        saved_stderr = fcntl(STDERR_FILENO, F_DUPFD_CLOEXEC, HIGH_DESCRIPTOR);
+    else if (getpid() == program && has_tally())
+        keep_standard_error(); /* Many programs close it as they exit. */
 }
 
 __attribute__((destructor)) static void give_notice(void)
 {
     static atomic_bool is_given;
-    struct stat stream;
-    if (getpid() != program || atomic_exchange(&is_given, true) ||
-        fstat(saved_stderr, &stream) != 0)
-        return;
-    if (stream.st_dev != stderr_status.st_dev || stream.st_ino != stderr_status.st_ino)
+    if (getpid() != program || !tally || atomic_exchange(&is_given, true))
         return;
     struct text text = {.length = 0};
     for (enum library library = 0; library < LIBRARIES; library++)
         describe(&text, library);
     if (!text.length)
         append(&text, "%s", NO_CALL);
-    write_line(saved_stderr, text.bytes, text.length);
+    write_line(text.bytes, text.length);
 }
 
 /* Debian's sh ends through _exit, which runs no destructors. */

@@ -1,28 +1,24 @@
-/* The socket to the helper, which is started if need be. It ends once all its sockets are closed.
+/* The socket to the helper, which is started if need be. It ends once that socket is closed.
  *
- * The helper leaves the program's family at once, so that no `wait` of the program's sees it. MPI
- * ranks on one machine share a helper, which listens under an abstract name: nothing is on disk.
+ * The helper leaves the program's family at once, so that no `wait` of the program's sees it. A
+ * program that adopts orphans would get it back. So there it stays our child, for one call.
  */
 
 #include <errno.h>
 #include <fcntl.h>
-#include <inttypes.h>
 #include <poll.h>
 #include <pthread.h>
 #include <signal.h>
 #include <spawn.h>
-#include <stdio.h>
 #include <string.h>
+#include <sys/prctl.h>
 #include <sys/socket.h>
 #include <sys/stat.h>
-#include <sys/un.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
 #include "stand_in.h"
 
-#define LISTENER 3 /* The helper's descriptor for it. */
-#define MEETING_TRIES 200
 #define FAREWELL_MILLISECONDS 1000
 
 static int our_end = -1;
@@ -44,6 +40,13 @@ static void forget_socket(void)
     if (has_socket())
         close(our_end);
     our_end = -1, is_greeted = false;
+}
+
+bool adopts_orphans(void)
+{
+    int is_subreaper = 0;
+    prctl(PR_GET_CHILD_SUBREAPER, &is_subreaper);
+    return is_subreaper || getpid() == 1;
 }
 
 /* Returns the signal that had ended it, or 0. */
@@ -74,26 +77,22 @@ void disconnect(void)
 /* If the program has closed a standard stream, what it prints there must not reach a socket. */
 static int moved_up(int descriptor)
 {
-    const int moved = fcntl(descriptor, F_DUPFD_CLOEXEC, LISTENER + 1);
+    const int moved = fcntl(descriptor, F_DUPFD_CLOEXEC, STDERR_FILENO + 1);
     close(descriptor);
     return moved;
 }
 
 /* Returns 0, or an error number. Until the helper greets us, its errors come through the socket. */
-static int spawn(int its_end, int listener)
+static int spawn(int its_end)
 {
     const struct settings *given = settings();
-    char *arguments[] = {given->python, "-P",
-                         given->helper, given->options,
-                         given->cpus,   listener < 0 ? NULL : "shared",
-                         NULL};
+    char *leave = adopts_orphans() ? NULL : "leave";
+    char *arguments[] = {given->python, "-sP", given->helper, given->options, leave, NULL};
     posix_spawn_file_actions_t streams;
     posix_spawn_file_actions_init(&streams);
     posix_spawn_file_actions_adddup2(&streams, its_end, STDIN_FILENO);
     posix_spawn_file_actions_addopen(&streams, STDOUT_FILENO, "/dev/null", O_WRONLY, 0);
     posix_spawn_file_actions_adddup2(&streams, its_end, STDERR_FILENO);
-    if (listener >= 0)
-        posix_spawn_file_actions_adddup2(&streams, listener, LISTENER);
     /* In a group of its own it gets no Ctrl-C, which is the program's to handle. */
     posix_spawnattr_t attributes;
     sigset_t none_blocked;
@@ -109,51 +108,19 @@ static int spawn(int its_end, int listener)
     return error;
 }
 
-static int start_helper(int listener)
+static int start_helper(void)
 {
     int ends[2];
     if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends) != 0)
         return errno;
     const int ours = moved_up(ends[0]), its = moved_up(ends[1]);
-    const int error = ours < 0 || its < 0 ? EMFILE : spawn(its, listener);
+    const int error = ours < 0 || its < 0 ? EMFILE : spawn(its);
     close(its);
     if (error)
         close(ours), starter = 0;
     else
         our_end = ours;
     return error;
-}
-
-/* Any user can take an abstract name. */
-static bool is_our_users(int socket)
-{
-    struct ucred peer;
-    socklen_t size = sizeof peer;
-    return getsockopt(socket, SOL_SOCKET, SO_PEERCRED, &peer, &size) == 0 && peer.uid == geteuid();
-}
-
-/* Connect to the job's helper, or else return the socket on which a new one is to listen. With
- * neither, this rank gets a helper of its own. */
-static int meet_other_ranks(void)
-{
-    struct sockaddr_un name = {.sun_family = AF_UNIX};
-    const int length = snprintf(name.sun_path + 1, sizeof name.sun_path - 1, "blporder-%u-%" PRIx64,
-                                geteuid(), settings()->job);
-    const socklen_t size = (socklen_t)(offsetof(struct sockaddr_un, sun_path) + 1 + (size_t)length);
-    const int meeting = moved_up(socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0));
-    /* Another rank may be between its bind and its listen. */
-    for (int k = 0; meeting >= 0 && k < MEETING_TRIES; k++, usleep(1000)) {
-        if (bind(meeting, &name, size) == 0 && listen(meeting, SOMAXCONN) == 0)
-            return meeting;
-        if (connect(meeting, &name, size) != 0)
-            continue;
-        if (!is_our_users(meeting))
-            break;
-        our_end = meeting;
-        return -1;
-    }
-    close(meeting);
-    return -1;
 }
 
 int connect_to_helper(bool *is_new, struct reason *why)
@@ -164,13 +131,11 @@ int connect_to_helper(bool *is_new, struct reason *why)
     if (has_socket() && poll(&(struct pollfd){our_end, POLLIN, 0}, 1, 0) == 0)
         return our_end;
     disconnect();
-    if (!given->python || !given->helper || !given->options || !given->cpus)
+    if (!given->python || !given->helper || !given->options)
         return fail(-1, why, "the variables of 'blporder run --print-env' are not all set");
     pthread_mutex_lock(&changing);
-    const int listener = given->is_rank ? meet_other_ranks() : -1;
-    const int error = (*is_new = our_end < 0) ? start_helper(listener) : 0;
-    if (listener >= 0)
-        close(listener);
+    const int error = start_helper();
+    *is_new = true;
     struct stat status;
     our_inode = fstat(our_end, &status) == 0 ? status.st_ino : 0;
     pthread_mutex_unlock(&changing);
@@ -192,7 +157,7 @@ bool await_greeting(struct reason *why)
         if (length + 1 < sizeof line)
             line[length++] = byte, line[length] = '\0';
     }
-    const int signal = reap_starter();
+    const int signal = is_greeted && adopts_orphans() ? 0 : reap_starter();
     if (!is_greeted && !*line && signal)
         return fail(false, why, "the helper was ended by signal %d (%s)", signal,
                     strsignal(signal));

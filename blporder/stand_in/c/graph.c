@@ -16,7 +16,8 @@ static int64_t length_of(const struct lists *lists, int64_t v)
                        : get(lists->lengths, lists->width, v);
 }
 
-int64_t count_entries(const struct lists *lists)
+/* Negative if a list has a negative length. */
+static int64_t count_entries(const struct lists *lists)
 {
     int64_t entries = 0;
     for (int64_t v = 0; v < lists->n; v++) {
@@ -73,6 +74,36 @@ bool copy_graph(const struct lists *lists, struct graph *graph)
         }
     }
     return true;
+}
+
+/* Row k of the factor is the union of the paths up the elimination tree from k's earlier
+ * neighbours. This takes a step for each entry of the factor, a small part of computing it. */
+double count_flops(const struct graph *graph, const void *order, int width)
+{
+    const int32_t n = (int32_t)graph->n;
+    struct column {
+        int32_t place, parent, count, last_row; /* `place` is that of the vertex with this index. */
+        int64_t first_edge;                     /* Each edge is listed at its later end, from 1. */
+    } *columns = calloc((size_t)n, sizeof *columns);
+    struct edge {
+        int64_t next, earlier;
+    } *edges = malloc(((size_t)graph->offsets[n] + 1) * sizeof *edges);
+    double flops = columns && edges ? n : -1;
+    for (int32_t k = 0; flops > 0 && k < n; k++)
+        columns[get(order, width, k)].place = k;
+    for (int32_t v = 0; flops > 0 && v < n; v++)
+        for (int64_t e = graph->offsets[v]; e < graph->offsets[v + 1]; e++) {
+            const int32_t i = columns[v].place, j = columns[graph->neighbors[e]].place;
+            edges[e + 1] = (struct edge){columns[i > j ? i : j].first_edge, i > j ? j : i};
+            columns[i > j ? i : j].first_edge = e + 1;
+        }
+    for (int32_t k = 0; flops > 0 && k < n; k++)
+        for (int64_t e = columns[k].first_edge; e; e = edges[e].next)
+            for (int64_t j = edges[e].earlier; j < k && columns[j].last_row < k;) {
+                columns[j].last_row = k, flops += 2.0 * ++columns[j].count + 1;
+                j = columns[j].parent ? columns[j].parent : (columns[j].parent = k);
+            }
+    return free(columns), free(edges), flops;
 }
 
 void free_graph(struct graph *graph)

@@ -89,10 +89,11 @@ static int order(struct call *call, void *perm, void *iperm, void *sizes)
     if (is_ours && call->lists.width && !read_lists(&call->lists, perm, iperm, &why)) {
         say("METIS was given a corrupt graph: %s", why.text);
         write_makeshift(call, perm, iperm, sizes);
-        return end_call(call, UNKNOWN), METIS_ERROR_INPUT;
+        call->refusal = UNKNOWN;
+        return end_call(call, prepare(call)), METIS_ERROR_INPUT;
     }
     if (is_ours && call->lists.width && call->lists.n == 0)
-        return end_call(call, TOO_SMALL), METIS_OK;
+        return end_call(call, prepare(call)), METIS_OK;
     const enum outcome outcome = prepare_and_ask(call);
     int code = 0;
     if (outcome == ANSWERED) {
@@ -113,6 +114,7 @@ static int node_nd(struct real real, void *nvtxs, void *xadj, void *adjncy, void
 {
     struct call call = {METIS,
                         {real.width, .neighbors = adjncy, .weights = vwgt},
+                        .caller = real.caller,
                         .has_no_library = !real.function};
     if (!real.function)
         call.lists.width = nvtxs && xadj ? guess_width(*(int32_t *)nvtxs, xadj) : 4;
@@ -133,6 +135,7 @@ static int node_ndp(struct real real, word nvtxs, void *xadj, void *adjncy, void
         METIS,
         {width, value_of(nvtxs, width), .starts = xadj, .neighbors = adjncy, .weights = vwgt},
         BINARY_TREE,
+        real.caller,
         .has_no_library = !real.function};
     while (call.levels < MOST_LEVELS && (int64_t)1 << call.levels <= leaves)
         call.levels++;
@@ -151,8 +154,7 @@ static int node_ndp(struct real real, word nvtxs, void *xadj, void *adjncy, void
     EXPORTED int name(void *nvtxs, void *xadj, void *adjncy, void *vwgt, void *options,            \
                       void *perm, void *iperm)                                                     \
     {                                                                                              \
-        static _Thread_local struct real last;                                                     \
-        const struct real real = find_real(&last, CALLER, #name, width_of);                        \
+        const struct real real = FIND_REAL(#name, width_of);                                       \
         return node_nd(real, nvtxs, xadj, adjncy, vwgt, options, perm, iperm);                     \
     }
 
@@ -160,11 +162,22 @@ static int node_ndp(struct real real, word nvtxs, void *xadj, void *adjncy, void
     EXPORTED int name(word nvtxs, void *xadj, void *adjncy, void *vwgt, word npes, void *options,  \
                       void *perm, void *iperm, void *sizes)                                        \
     {                                                                                              \
-        static _Thread_local struct real last;                                                     \
-        const struct real real = find_real(&last, CALLER, #name, width_of);                        \
+        const struct real real = FIND_REAL(#name, width_of);                                       \
         return node_ndp(real, nvtxs, xadj, adjncy, vwgt, npes, options, perm, iperm, sizes);       \
     }
 
+/* METIS 4's ordering with weights is only counted, so that the closing notice is true. */
+#define COUNT_AND_PASS_ON(name)                                                                    \
+    EXPORTED int name(void *a, void *b, void *c, void *d, void *e, void *f, void *g, void *h)      \
+    {                                                                                              \
+        __typeof__(name) *real = FIND_REAL(#name, width_of).function;                              \
+        struct call call = {.library = METIS};                                                     \
+        end_call(&call, prepare(&call));                                                           \
+        return real ? PASS_ON(real(a, b, c, d, e, f, g, h)) : report_missing(#name);               \
+    }
+
+COUNT_AND_PASS_ON(METIS_NodeWND)
+COUNT_AND_PASS_ON(metis_nodewnd_)
 STAND_IN_FOR_NODE_ND(METIS_NodeND)
 STAND_IN_FOR_NODE_ND(SuiteSparse_metis_METIS_NodeND)
 /* The spellings of Fortran compilers. */

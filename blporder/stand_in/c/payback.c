@@ -5,6 +5,7 @@
  */
 
 #include <stdlib.h>
+#include <string.h>
 
 #include "stand_in.h"
 
@@ -12,34 +13,36 @@ struct size {
     double vertices, entries;
 };
 
-#define START 400e3
+#define START 300e3
 /* For each vertex, and each list entry. */
-static const struct size OURS = {0.72, 0.18};
-static const struct size THEIRS[] = {[METIS] = {2.1, 0.52}, [SCOTCH] = {0, 0.6}, [PORD] = {4, 1}};
+static const struct size OURS = {1, 0.24};
+static const struct size THEIRS[LIBRARIES] = {
+    [METIS] = {2.1, 0.52}, [SCOTCH] = {0, 0.6}, [PORD] = {4, 1}}; /* AMD has run already. */
 /* Every library merges twins first, and then they cost only this share. */
 #define TWIN_SHARE 0.1
-#define FLOP 3.3e-5 /* In CHOLMOD. */
-/* The share of AMD's flops that we expect to save. */
-#define SAVED_ON_MESHES 0.65
+/* A flop in CHOLMOD, in UMFPACK's LU, which does two, and in a solver that goes by columns. */
+#define FLOP 3.3e-5
+#define LU_FLOP 1e-4
+#define COLUMN_FLOP 5e-4
+/* The share of each library's flops that we expect to save on a mesh, and of AMD's on a network. */
+static const double SAVED[] = {[METIS] = 0.3, [SCOTCH] = 0.45, [PORD] = 0.3, [AMD] = 0.65};
 #define SAVED_ON_NETWORKS 0.15
-#define FEWEST_ROWS_FOR_AMD 3000 /* Even a dense factor of fewer is too cheap. */
+/* A grid's flops under dissection are about this × w³ / d², for levels of w rows and degrees d.
+ * Other meshes have fewer, so the guess may count for no more than the other library's time. */
+#define FLOPS_PER_CUBED_WIDTH 3500
+#define MESH_DEGREE 3.8 /* With fewer neighbours, levels are far wider than separators. */
 
 static double time_for(struct size size, struct size costs)
 {
     return size.vertices * costs.vertices + size.entries * costs.entries;
 }
 
-static bool orders_sooner(enum library library, struct size size)
+/* The finishing step of SplitMix64, from Steele, Lea and Flood (2014). */
+static uint64_t scramble(uint64_t x)
 {
-    return time_for(size, THEIRS[library]) > START + time_for(size, OURS);
-}
-
-bool might_pay(enum library library, int64_t n, int64_t entries)
-{
-    if (library == AMD)
-        return n >= FEWEST_ROWS_FOR_AMD;
-    /* Merging twins can only lower what the other library spends. */
-    return time_for((struct size){(double)n, (double)entries}, THEIRS[library]) > START;
+    x = (x ^ x >> 30) * 0xbf58476d1ce4e5b9;
+    x = (x ^ x >> 27) * 0x94d049bb133111eb;
+    return x ^ x >> 31;
 }
 
 /* Twins have the same sum of hashes over themselves and their neighbours. The first one leads. */
@@ -54,13 +57,8 @@ static void find_leaders(const struct graph *graph, uint64_t *sums, bool *leads)
     }
 }
 
-/* False if memory is short. */
-static bool measure(const struct graph *graph, struct size *size)
+static struct size measure(const struct graph *graph, uint64_t *sums, bool *leads)
 {
-    uint64_t *sums = malloc((size_t)graph->n * (sizeof *sums + sizeof(bool)));
-    if (!sums)
-        return false;
-    bool *leads = (bool *)(sums + graph->n);
     find_leaders(graph, sums, leads);
     int64_t vertices = 0, entries = 0;
     for (int64_t v = 0; v < graph->n; v++) {
@@ -68,33 +66,82 @@ static bool measure(const struct graph *graph, struct size *size)
         for (int64_t k = graph->offsets[v]; leads[v] && k < graph->offsets[v + 1]; k++)
             entries += leads[graph->neighbors[k]];
     }
-    free(sums);
-    size->vertices = (double)vertices + TWIN_SHARE * (double)(graph->n - vertices);
-    size->entries = (double)entries + TWIN_SHARE * (double)(graph->offsets[graph->n] - entries);
-    return true;
+    const int64_t merged = graph->offsets[graph->n] - entries;
+    return (struct size){(double)vertices + TWIN_SHARE * (double)(graph->n - vertices),
+                         (double)entries + TWIN_SHARE * (double)merged};
 }
 
-/* Its degrees deviate by more than their mean. */
-static bool is_network(const struct graph *graph)
+/* Its degrees deviate by more than their mean. An edge may be listed from one end only. */
+static bool is_network(const struct graph *graph, int32_t *degrees)
 {
-    double squares = 0, entries = (double)graph->offsets[graph->n];
-    for (int64_t v = 0; v < graph->n; v++) {
-        const double degree = (double)(graph->offsets[v + 1] - graph->offsets[v]);
-        squares += degree * degree;
+    double squares = 0, ends = 2 * (double)graph->offsets[graph->n];
+    for (int64_t v = 0; v < graph->n; v++)
+        degrees[v] = (int32_t)(graph->offsets[v + 1] - graph->offsets[v]);
+    for (int64_t k = 0; k < graph->offsets[graph->n]; k++)
+        degrees[graph->neighbors[k]]++;
+    for (int64_t v = 0; v < graph->n; v++)
+        squares += (double)degrees[v] * degrees[v];
+    return squares * (double)graph->n > 2 * ends * ends;
+}
+
+/* The largest component's share of the half that the search reached last. */
+static double connected_share(const struct graph *graph, const int32_t *order, int32_t *queue,
+                              bool *is_left)
+{
+    int64_t half = graph->n / 2, largest = 0;
+    memset(is_left, false, (size_t)graph->n);
+    for (int64_t k = 0; k < half; k++)
+        is_left[order[k]] = true;
+    for (int64_t k = 0; k < half; k++) {
+        int64_t end = is_left[ *queue = order[k]];
+        is_left[*queue] = false;
+        for (int64_t head = 0; head < end; head++)
+            for (int64_t e = graph->offsets[queue[head]]; e < graph->offsets[queue[head] + 1]; e++)
+                if (is_left[graph->neighbors[e]])
+                    is_left[queue[end++] = graph->neighbors[e]] = false;
+        largest = end > largest ? end : largest;
     }
-    return squares * (double)graph->n > 2 * entries * entries;
+    return (double)largest / (double)half;
 }
 
-enum outcome weigh(const struct call *call)
+/* Levels that fall into k equal parts have k separators, each with 1/k³ of the flops. */
+static double guess_flops(const struct graph *graph, struct size size, int64_t levels, double share)
 {
-    double saved = FLOP * call->flops_to_beat;
-    if (call->library == AMD && saved <= START)
+    double rows = 0, degree = size.entries / size.vertices;
+    for (int64_t v = 0; v < graph->n; v++)
+        rows += graph->weights ? graph->weights[v] : 1;
+    const double width = rows / (double)levels, scaled = share * width / degree;
+    return degree < MESH_DEGREE ? 0 : FLOPS_PER_CUBED_WIDTH * width * scaled * scaled;
+}
+
+static double price_of_a_flop(const struct call *call)
+{
+    if (symbol_beside(call->caller, "umfpack_di_numeric"))
+        return LU_FLOP;
+    /* PETSc orders for its own factors in these functions. */
+    return call->is_by_columns || lies_in(call->caller, "MatGetOrdering") ? COLUMN_FLOP : FLOP;
+}
+
+enum outcome weigh(struct call *call)
+{
+    const struct graph *graph = &call->graph;
+    const double price = price_of_a_flop(call);
+    if (call->library == AMD && price * call->amds_flops <= START)
         return TOO_SMALL;
-    struct size size;
-    if (!measure(&call->graph, &size))
+    const int64_t levels = order_by_levels(graph, &call->answer);
+    void *words = levels ? malloc((size_t)graph->n * (sizeof(uint64_t) + sizeof(bool))) : NULL;
+    if (!words)
         return OUT_OF_MEMORY;
-    if (call->library != AMD)
-        return orders_sooner(call->library, size) ? PENDING : TOO_SMALL;
-    saved *= is_network(&call->graph) ? SAVED_ON_NETWORKS : SAVED_ON_MESHES;
-    return saved > START + time_for(size, OURS) ? PENDING : TOO_SMALL;
+    bool *flags = (bool *)words + sizeof(uint64_t) * (size_t)graph->n;
+    const struct size size = measure(graph, words, flags);
+    const bool is_mesh = !is_network(graph, words);
+    const double ordering = time_for(size, THEIRS[call->library]);
+    double saved = call->amds_flops * (is_mesh ? SAVED[AMD] : SAVED_ON_NETWORKS);
+    if (call->library != AMD && is_mesh) {
+        const double share = connected_share(graph, call->answer.order, words, flags);
+        saved = guess_flops(graph, size, levels, share) * SAVED[call->library];
+        saved = saved < ordering / FLOP ? saved : ordering / FLOP;
+    }
+    free(words);
+    return ordering + price * saved > START + time_for(size, OURS) ? PENDING : TOO_SMALL;
 }

@@ -3,10 +3,12 @@
 #include <dlfcn.h>
 #include <link.h>
 #include <stdio.h>
+#include <string.h>
 
 #include "stand_in.h"
 
 static const char in_this_library;
+static int files_at_start = INT32_MAX;
 
 static bool share_a_file(const void *address, const void *other)
 {
@@ -54,8 +56,8 @@ static int copy_nth_path(struct dl_phdr_info *info, size_t size, void *data)
     return 1;
 }
 
-/* The one definition among all loaded libraries. Of several, none is known to be the caller's. */
-static void *only_symbol(const char *name)
+/* Of several, none is known to be the caller's. */
+static void *only_local_symbol(const char *name)
 {
     void *found = NULL;
     struct nth_library nth;
@@ -69,18 +71,51 @@ static void *only_symbol(const char *name)
     return found;
 }
 
+void *only_symbol(const char *name)
+{
+    void *global = dlsym(RTLD_DEFAULT, name);
+    return global ? global : only_local_symbol(name);
+}
+
+bool lies_in(const void *address, const char *part_of_a_functions_name)
+{
+    Dl_info info;
+    return dladdr(address, &info) && info.dli_sname &&
+           strcasestr(info.dli_sname, part_of_a_functions_name);
+}
+
+/* How many of the loaded files came before the one that holds an address, or else all of them. */
+static int files_before(const void *address)
+{
+    Dl_info info;
+    struct link_map *file = NULL;
+    if (address)
+        dladdr1(address, &info, (void **)&file, RTLD_DL_LINKMAP);
+    int count = 0;
+    for (const struct link_map *each = _r_debug.r_map; each && each != file; each = each->l_next)
+        count++;
+    return count;
+}
+
+__attribute__((constructor)) static void start(void)
+{
+    files_at_start = files_before(NULL);
+}
+
+/* The dynamic linker looks among the global libraries first, and then among a module's own. But it
+ * bound the module when that was loaded, so a library that became global later does not count. If
+ * one was loaded earlier and made global later, only its index width can give it away. */
 struct real find_real(struct real *last, const void *caller, const char *name,
                       int (*width_of)(const void *function))
 {
     if (last->function && last->caller == caller)
         return *last;
-    /* As the dynamic linker does: the program's libraries first, and then a module's own. */
-    void *function = dlsym(RTLD_NEXT, name);
-    dlerror();
-    if (!function)
-        function = symbol_near(caller, name);
+    void *function = dlsym(RTLD_NEXT, name), *own = (dlerror(), symbol_near(caller, name));
+    if (function && own && own != function && files_before(function) >= files_at_start &&
+        (files_before(function) > files_before(caller) || width_of(function) != width_of(own)))
+        function = own;
     if (!function) /* After a tail call, the return address is not the caller's. */
-        function = only_symbol(name);
+        function = own ? own : only_local_symbol(name);
     return *last = (struct real){caller, function, function ? width_of(function) : 0};
 }
 

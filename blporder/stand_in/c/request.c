@@ -14,7 +14,6 @@
 
 enum reply { ANSWER, NOTICE, FAILURE, LACK_OF_MEMORY };
 #define NO_REPLY PENDING
-#define MOST_TRIES 3
 
 static pthread_mutex_t turn = PTHREAD_MUTEX_INITIALIZER; /* Threads share one helper. */
 static atomic_int socket_in_use = -1, interrupts;
@@ -109,13 +108,13 @@ static enum outcome exchange_with_a_live_helper(struct call *call, int earlier_i
 {
     enum outcome outcome = NO_REPLY;
     bool is_new = false;
-    for (int k = 0; k < MOST_TRIES && outcome == NO_REPLY && !is_new; k++) {
+    while (outcome == NO_REPLY && !is_new) {
         const int socket = socket_in_use = connect_to_helper(&is_new, why);
         if (socket < 0)
             return FAILED;
         outcome = interrupts == earlier_interrupts ? exchange(socket, call, why) : INTERRUPTED;
         socket_in_use = -1;
-        if (outcome != ANSWERED)
+        if (outcome != ANSWERED || adopts_orphans())
             disconnect();
         if (interrupts != earlier_interrupts)
             return INTERRUPTED;

@@ -19,10 +19,6 @@ typedef void GraphData(const void *graph, void *base, void *n, const void **star
                        const void **ends, const void **weights, void *labels, void *entries,
                        const void **neighbors, void *edge_weights);
 
-struct outputs {
-    void *permtab, *peritab, *cblkptr, *rangtab, *treetab;
-};
-
 static int width_of(const void *function)
 {
     void (*get_version)(int *, int *, int *) = symbol_near(function, "SCOTCH_version");
@@ -41,7 +37,7 @@ static word order_for_mumps(struct real real, const char *name, bool is_weighted
     const struct lists lists = {
         real.width,      value_of(n, real.width),           1, pe, .lengths = len,
         .neighbors = iw, .weights = is_weighted ? nv : NULL};
-    if (answer_for_mumps(SCOTCH, &lists, pe, nv))
+    if (answer_for_mumps((struct call){SCOTCH, lists, .shape = SUPERNODES}, pe, nv))
         return 0;
     return real.function
                ? PASS_ON(((Esmumps *)real.function)(n, iwlen, pe, pfree, len, iw, nv, elen, last))
@@ -52,9 +48,8 @@ static word order_for_mumps(struct real real, const char *name, bool is_weighted
     EXPORTED word name(word n, word iwlen, void *pe, word pfree, void *len, void *iw, void *nv,    \
                        void *elen, void *last)                                                     \
     {                                                                                              \
-        static _Thread_local struct real found;                                                    \
-        return order_for_mumps(find_real(&found, CALLER, #name, width_of), #name, is_weighted, n,  \
-                               iwlen, pe, pfree, len, iw, nv, elen, last);                         \
+        return order_for_mumps(FIND_REAL(#name, width_of), #name, is_weighted, n, iwlen, pe,       \
+                               pfree, len, iw, nv, elen, last);                                    \
     }
 
 STAND_IN_FOR(esmumps, false)
@@ -109,39 +104,24 @@ static bool set_late(struct call *call, int64_t count, const void *list)
     return true;
 }
 
-/* Callers take each block for dense, so the blocks are supernodes. */
-static void write_outputs(const struct call *call, const void *graph, struct outputs to)
-{
-    const struct answer *answer = &call->answer;
-    const int64_t base = call->lists.base;
-    const int width = call->lists.width;
-    void **each[] = {&to.permtab, &to.peritab, &to.cblkptr, &to.rangtab, &to.treetab};
-    for (int k = 0; k < 5; k++) /* Fortran passes the graph in place of a null pointer. */
-        *each[k] = *each[k] == graph ? NULL : *each[k];
-    write_permutations(&call->lists, answer->order, to.peritab, to.permtab);
-    if (to.cblkptr)
-        set(to.cblkptr, width, 0, answer->blocks);
-    for (int64_t b = 0, start = base; to.rangtab && b <= answer->blocks; b++) {
-        set(to.rangtab, width, b, start);
-        start += b < answer->blocks ? answer->widths[b] : 0;
-    }
-    for (int64_t b = 0; to.treetab && b < answer->blocks; b++)
-        set(to.treetab, width, b, answer->parents[b] < 0 ? -1 : answer->parents[b] + base);
-}
-
-/* A negative count stands for all vertices. */
+/* A negative count stands for all vertices. Callers that ask for the blocks rely on their number
+ * and on the shape of their tree, which only Scotch can give as the strategy says. */
 static bool is_answered(struct real real, void *graph, int64_t count, const void *list,
-                        void *strategy, struct outputs to)
+                        void *strategy, void *outputs[5])
 {
-    struct call call = {SCOTCH, lists_of(real, graph), .shape = SUPERNODES};
+    struct call call = {SCOTCH, lists_of(real, graph), .caller = real.caller};
+    for (int k = 0; k < 5; k++) /* Fortran passes the graph in place of a null pointer. */
+        outputs[k] = outputs[k] == graph ? NULL : outputs[k];
+    if (outputs[2] || outputs[3] || outputs[4])
+        call.refusal = WANTS_BLOCKS;
+    else if (call.lists.width && !asks_for_dissection(real, strategy))
+        call.refusal = UNKNOWN;
     enum outcome outcome = prepare(&call);
     const bool is_whole = count < 0 || count == call.lists.n;
     if (outcome == PENDING)
-        outcome = asks_for_dissection(real, strategy) && (is_whole || set_late(&call, count, list))
-                      ? ask(&call)
-                      : UNKNOWN;
+        outcome = is_whole || set_late(&call, count, list) ? ask(&call) : UNKNOWN;
     if (outcome == ANSWERED)
-        write_outputs(&call, graph, to);
+        write_permutations(&call.lists, call.answer.order, outputs[1], outputs[0]);
     end_call(&call, outcome);
     return outcome == ANSWERED;
 }
@@ -149,10 +129,9 @@ static bool is_answered(struct real real, void *graph, int64_t count, const void
 EXPORTED int SCOTCH_graphOrder(void *graph, void *strategy, void *permtab, void *peritab,
                                void *cblkptr, void *rangtab, void *treetab)
 {
-    static _Thread_local struct real last;
-    const struct real real = find_real(&last, CALLER, __func__, width_of);
+    const struct real real = FIND_REAL(__func__, width_of);
     if (is_answered(real, graph, -1, NULL, strategy,
-                    (struct outputs){permtab, peritab, cblkptr, rangtab, treetab}))
+                    (void *[]){permtab, peritab, cblkptr, rangtab, treetab}))
         return 0;
     return real.function ? PASS_ON(((Order *)real.function)(graph, strategy, permtab, peritab,
                                                             cblkptr, rangtab, treetab))
@@ -163,11 +142,10 @@ EXPORTED int SCOTCH_graphOrderList(void *graph, word count, void *list, void *st
                                    void *permtab, void *peritab, void *cblkptr, void *rangtab,
                                    void *treetab)
 {
-    static _Thread_local struct real last;
-    const struct real real = find_real(&last, CALLER, __func__, width_of);
+    const struct real real = FIND_REAL(__func__, width_of);
     const int64_t listed = value_of(count, real.width);
     if (is_answered(real, graph, listed < 0 ? 0 : listed, list, strategy,
-                    (struct outputs){permtab, peritab, cblkptr, rangtab, treetab}))
+                    (void *[]){permtab, peritab, cblkptr, rangtab, treetab}))
         return 0;
     return real.function
                ? PASS_ON(((OrderList *)real.function)(graph, count, list, strategy, permtab,

@@ -20,10 +20,6 @@ static const char *const INHERITED[][2] = {
     {"LD_LIBRARY_PATH", "BLPORDER_LD_LIBRARY_PATH"},
     {"PYTHONHOME", "BLPORDER_PYTHONHOME"},
 };
-static const char *const RANK_COUNTS[] = {"OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "MV2_COMM_WORLD_SIZE",
-                                          "SLURM_STEP_NUM_TASKS"};
-static const char *const JOB_NAMES[] = {"BLPORDER_PYTHON", "BLPORDER_HELPER", "BLPORDER_OPTIONS",
-                                        "PMIX_NAMESPACE",  "SLURM_JOB_ID",    "SLURM_STEP_ID"};
 
 static struct settings copied;
 
@@ -46,23 +42,6 @@ static void copy_variables(void)
     *next = NULL;
 }
 
-static bool is_one_of_several_ranks(void)
-{
-    for (size_t k = 0; k < COUNT(RANK_COUNTS); k++)
-        if (getenv(RANK_COUNTS[k]))
-            return atoi(getenv(RANK_COUNTS[k])) > 1;
-    return getenv("PMIX_RANK") || getenv("PALS_RANKID"); /* These launchers give no count. */
-}
-
-static uint64_t hash_of_job(void)
-{
-    uint64_t hash = 0;
-    for (size_t k = 0; k < COUNT(JOB_NAMES); k++)
-        for (const char *next = getenv(JOB_NAMES[k]); next && *next; next++)
-            hash = scramble(hash + (k << 8 | (unsigned char)*next));
-    return hash;
-}
-
 static void copy_settings(void)
 {
     const char *min_rows = getenv("BLPORDER_MIN_ROWS"), *quiet = getenv("BLPORDER_QUIET");
@@ -70,14 +49,12 @@ static void copy_settings(void)
     copied.python = copy_of("BLPORDER_PYTHON");
     copied.helper = copy_of("BLPORDER_HELPER");
     copied.options = copy_of("BLPORDER_OPTIONS");
-    copied.cpus = copy_of("BLPORDER_CPUS");
     copy_variables();
     copied.min_rows = min_rows && *min_rows ? strtoll(min_rows, NULL, 10) : -1;
     copied.is_quiet = quiet && *quiet == '1';
     for (int k = 0; k < LIBRARIES; k++)
         copied.stands_in_for[k] = !libraries || strcasestr(libraries, LIBRARY_NAMES[k]);
-    copied.is_rank = is_one_of_several_ranks();
-    copied.job = hash_of_job();
+    copied.launch = find_launch();
 }
 
 /* Another library's constructor may call an ordering before ours has run. */

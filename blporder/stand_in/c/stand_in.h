@@ -22,6 +22,8 @@ enum outcome {
     TOO_SMALL,
     EXCLUDED,
     UNKNOWN, /* A version, an index width or an option that we cannot be sure of. */
+    WANTS_BLOCKS,
+    RANKS_WITHOUT_US,
     NO_BETTER,
     FAILED,
     OUT_OF_MEMORY,
@@ -41,28 +43,37 @@ struct reason {
 
 /* settings.c: what `blporder run` and the MPI launcher have put in the environment. */
 
+enum launch { NO_LAUNCHER, ALL_UNDER_RUN, SOME_UNDER_RUN };
+
 struct settings {
-    char *python, *helper, *options, *cpus; /* The helper's command. NULL where it is missing. */
-    char *variables[8];                     /* Its whole environment. */
-    int64_t min_rows;                       /* Negative unless the user has given it. */
+    char *python, *helper, *options; /* The helper's command. NULL where it is missing. */
+    char *variables[8];              /* Its whole environment. */
+    int64_t min_rows;                /* Negative unless the user has given it. */
     bool is_quiet, stands_in_for[LIBRARIES];
-    bool is_rank; /* Whether this is one of several MPI ranks. */
-    uint64_t job; /* The same on all ranks that would get the same answers. */
+    enum launch launch; /* What is known of the other processes of the job. */
 };
 
 const struct settings *settings(void);
 
+/* ranks.c */
+
+enum launch find_launch(void);
+bool is_one_of_several_ranks(void);
+_Noreturn void end_rank(void);
+
 /* messages.c */
 
+void keep_standard_error(void);
 void say(const char *format, ...) __attribute__((format(printf, 1, 2)));
-void write_line(int descriptor, const char *line, size_t length);
+void write_line(const char *line, size_t length);
 /* Fills in the reason, and returns the code. */
 int fail(int code, struct reason *why, const char *format, ...)
     __attribute__((format(printf, 3, 4)));
 
 /* closing_notice.c */
 
-void note_call(enum library library, enum outcome outcome);
+/* A call is noted twice: as PENDING, and then with its outcome. */
+void note_call(enum library library, enum outcome outcome, int64_t rows);
 void note_flops(double theirs, double ours);
 
 /* real_library.c: the function that a call would have reached without this library. */
@@ -76,10 +87,17 @@ struct real {
 /* The search would take longer than a tiny ordering, so `last` keeps its result. */
 struct real find_real(struct real *last, const void *caller, const char *name,
                       int (*width_of)(const void *function));
+#define FIND_REAL(name, width_of)                                                                  \
+    ({                                                                                             \
+        static _Thread_local struct real found;                                                    \
+        find_real(&found, CALLER, name, width_of);                                                 \
+    })
 /* A symbol of the library that holds an address, or of one that it depends on. */
 void *symbol_near(const void *address, const char *name);
 /* A symbol of that very library. */
 void *symbol_beside(const void *address, const char *name);
+void *only_symbol(const char *name); /* Its one definition among all loaded libraries. */
+bool lies_in(const void *address, const char *part_of_a_functions_name);
 int report_missing(const char *name); /* Returns 1, the code of a failure. */
 
 /* graph.c */
@@ -115,17 +133,10 @@ static inline int64_t value_of(word given, int width)
     return width == 4 ? (int32_t)given : given;
 }
 
-/* The finishing step of SplitMix64, from Steele, Lea and Flood (2014). */
-static inline uint64_t scramble(uint64_t x)
-{
-    x = (x ^ x >> 30) * 0xbf58476d1ce4e5b9;
-    x = (x ^ x >> 27) * 0x94d049bb133111eb;
-    return x ^ x >> 31;
-}
-
-int64_t count_entries(const struct lists *lists); /* Negative if a list has a negative length. */
 bool is_sound(const struct lists *lists, struct reason *why);
 bool copy_graph(const struct lists *lists, struct graph *graph); /* False if memory is short. */
+/* The exact flops of the Cholesky factor under the caller's order. Negative if memory is short. */
+double count_flops(const struct graph *graph, const void *order, int width);
 void free_graph(struct graph *graph);
 
 /* answer.c */
@@ -141,8 +152,9 @@ enum shape { PERMUTATION, SUPERNODES, BINARY_TREE };
 
 bool allocate_answer(struct answer *answer, int64_t n, int64_t blocks);
 bool is_valid_answer(const struct answer *answer, int64_t n, enum shape shape);
-/* Reverse breadth-first order as one dense block, for when no better answer can be had. */
-bool order_by_levels(const struct graph *graph, struct answer *answer);
+/* Reverse breadth-first order as one dense block, for when no better answer can be had. Returns the
+ * number of levels, or 0 if memory is short. */
+int64_t order_by_levels(const struct graph *graph, struct answer *answer);
 /* Either array may be NULL. */
 void write_permutations(const struct lists *lists, const int32_t *order, void *perm, void *inverse);
 void write_mumps_tree(const struct lists *lists, const struct answer *answer, void *pe, void *nv);
@@ -153,12 +165,14 @@ struct call {
     enum library library;
     struct lists lists;
     enum shape shape;
+    const void *caller;
     int64_t levels; /* Of a binary tree. */
     int32_t *late;  /* Vertices that must end the order, from malloc; or NULL. */
     int64_t late_count;
+    enum outcome refusal; /* Why no graph of any size would be answered, unless it is ANSWERED. */
     bool has_no_library;  /* Then even a small graph is ours. */
-    bool is_on_one_rank;  /* Then no other rank needs the same answer. */
-    double flops_to_beat; /* AMD's, times the solver's cost for each, relative to CHOLMOD's. */
+    bool is_by_columns;   /* Whether the solver is taken to work column by column. */
+    double amds_flops;    /* Negative if there was no memory to count them. */
     double seconds;       /* That the answer took. */
     bool is_copied;
     struct graph graph;
@@ -170,22 +184,22 @@ enum outcome prepare(struct call *call);
 enum outcome ask(struct call *call);
 enum outcome prepare_and_ask(struct call *call);
 void end_call(struct call *call, enum outcome outcome);
-bool answer_for_mumps(enum library library, const struct lists *lists, void *pe, void *nv);
+bool answer_for_mumps(struct call call, void *pe, void *nv);
 
 /* While a call is passed on, any ordering that it calls in its turn is passed on too. */
 extern _Thread_local int passing_on;
 #define PASS_ON(function_call)                                                                     \
     ({                                                                                             \
         passing_on++;                                                                              \
-        int its_code = (function_call);                                                            \
+        __auto_type result = (function_call);                                                      \
         passing_on--;                                                                              \
-        its_code;                                                                                  \
+        result;                                                                                    \
     })
 
 /* payback.c */
 
-bool might_pay(enum library library, int64_t n, int64_t entries); /* Before the graph is copied. */
-enum outcome weigh(const struct call *call);                      /* PENDING if it pays. */
+#define FEWEST_ROWS_THAT_PAY 2000      /* Even a dense factor of fewer rows is too cheap. */
+enum outcome weigh(struct call *call); /* PENDING if it pays. */
 
 /* connection.c: the helper process. Only one thread at a time may call these. */
 
@@ -193,6 +207,7 @@ enum outcome weigh(const struct call *call);                      /* PENDING if 
 int connect_to_helper(bool *is_new, struct reason *why);
 bool await_greeting(struct reason *why);
 void disconnect(void);
+bool adopts_orphans(void);
 
 /* request.c */
 
