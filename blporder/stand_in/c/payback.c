@@ -17,7 +17,7 @@ struct size {
 /* For each vertex, and each list entry. */
 static const struct size OURS = {1, 0.24};
 static const struct size THEIRS[LIBRARIES] = {
-    [METIS] = {2.1, 0.52}, [SCOTCH] = {0, 0.6}, [PORD] = {4, 1}}; /* AMD has run already. */
+    [METIS] = {2.1, 0.52}, [SCOTCH] = {0, 0.6}, [PORD] = {3, 0.7}}; /* AMD has run already. */
 /* Every library merges twins first, and then they cost only this share. */
 #define TWIN_SHARE 0.1
 /* A flop in CHOLMOD, in UMFPACK's LU, which does two, and in a solver that goes by columns. */
