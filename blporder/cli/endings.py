@@ -21,6 +21,8 @@ from blporder.cli import console
 
 # Unwinding gets this long. It may be waiting for a thread that is deep in the compiler.
 GRACE_SECONDS = 1.0
+# A user, a terminal or a batch system sends these. Not every system has them all.
+ENDING_SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT", "SIGXCPU", "SIGUSR1", "SIGUSR2")
 
 
 class ExitCode(IntEnum):
@@ -92,8 +94,8 @@ def run_until_signalled(work: Callable[[], int]) -> int:
         deadline.start()
         raise KeyboardInterrupt
 
-    for number in (signal.SIGINT, signal.SIGTERM):
-        if signal.getsignal(number) != signal.SIG_IGN:
+    for number in signal.Signals:
+        if number.name in ENDING_SIGNALS and signal.getsignal(number) != signal.SIG_IGN:
             signal.signal(number, unwind)
     try:
         return work()

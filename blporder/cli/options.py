@@ -22,6 +22,19 @@ def choice(*names: str) -> click.Choice[Any]:
     return click.Choice(names, case_sensitive=False)
 
 
+def file(*names: str, metavar: str = "FILE", **attributes: Any) -> Decorator:
+    """An option that names one file. Click alone would drop all but the last of several."""
+
+    def only_one(
+        context: click.Context, option: click.Parameter, paths: tuple[str, ...]
+    ) -> str | None:
+        if len(paths) > 1:
+            raise click.BadParameter(f"it takes one file, but is given {len(paths)} times")
+        return paths[0] if paths else None
+
+    return click.option(*names, metavar=metavar, multiple=True, callback=only_one, **attributes)
+
+
 def _together(*options: Decorator) -> Decorator:
     def decorate(command: Callable[..., None]) -> Callable[..., None]:
         for option in reversed(options):
@@ -53,9 +66,8 @@ reading = _together(
         help=f"The file's format, if its content and name do not tell: {', '.join(FORMATS)}.",
     ),
     click.option("--variable", metavar="NAME", help="Which matrix of a MATLAB or Octave file."),
-    click.option(
+    file(
         "--weights",
-        metavar="FILE",
         help="One weight a row: its block size, or in 'separator' its share of a shore.",
     ),
     click.option("--no-weights", is_flag=True, help="Ignore a METIS file's vertex weights."),

@@ -11,25 +11,25 @@ from numpy.typing import ArrayLike
 
 from blporder._options import check_choice, check_switch
 from blporder._progress import Callback, progress_callback
-from blporder.comparison.factors import Factorizer
+from blporder.comparison.factors import Factorizer, is_unsymmetric
 from blporder.comparison.peers import PEERS, PeerFailedError, missing_notes
 from blporder.comparison.problem import (
     Problem,
     check_methods,
     check_perms,
     is_installed,
-    options_of,
     order_by,
 )
 from blporder.comparison.row import Row
 from blporder.comparison.table import Comparison
-from blporder.comparison.verdict import is_peer, our_entry
 from blporder.graph.checks import check_seed, check_workers
 from blporder.policy.presets import PRESETS
 from blporder.solve.libraries import HOW_TO_INSTALL, has_cholmod
 
-# Where a peer's flops are within this share of ours, this many seeds tell whether that is luck.
-CLOSE, SEEDS = 0.15, 3
+UNSYMMETRIC = (
+    "The matrix is not symmetric, so the table counts the Cholesky factor of A + A', and not an "
+    "LU. To solve with it, see blporder.linalg."
+)
 
 
 def compare(
@@ -107,6 +107,8 @@ def compare(
         raise ValueError(f"{min(taken)!r} is a method's name: call your permutation something else")
 
     notes = missing_notes(wanted)
+    if mode is None and is_unsymmetric(A):
+        notes.append(UNSYMMETRIC)
     if factorize and not has_cholmod():
         notes.append(f"Nothing was factorised. {HOW_TO_INSTALL}")
         factorize = False
@@ -129,7 +131,7 @@ def compare(
         else:
             rows = [replace(row, factor_bytes=row.predicted_bytes) for row in rows]
     table = Comparison(_with_ratios(rows), n=problem.n, name=name, notes=notes)
-    table._problem, table._spread = problem, _spread(rows, problem, options)
+    table._problem = problem
     stated = {"factorize": factorize, "mode": mode, **options}
     arguments = ["A", repr(wanted), *(f"{key}={value!r}" for key, value in stated.items())]
     arguments += [
@@ -140,27 +142,16 @@ def compare(
 
 
 def _row(method: str, problem: Problem, given: Any, options: dict[str, Any]) -> Row:
-    perm, seconds = order_by(method, problem, **options) if given is None else (given, None)
+    perm, time = order_by(method, problem, **options) if given is None else (given, None)
     stats = problem.stats(perm)
     row = Row(method, perm, stats.nnz, stats.flops)
     return replace(
         row,
-        order_seconds=seconds,
+        order_seconds=time.seconds if time else None,
+        order_spread=time.spread if time else None,
         critical_flops=stats.critical_flops,
         predicted_bytes=stats.factor_bytes,
     )
-
-
-def _spread(rows: list[Row], problem: Problem, options: dict[str, Any]) -> float | None:
-    """How far our flops move with the seed. It is measured only where a peer is close."""
-    ours = our_entry(rows)
-    peers = [row.flops for row in rows if is_peer(row)]
-    if not (ours and peers and 0 < abs(min(peers) - ours.flops) < CLOSE * ours.flops):
-        return None
-    options = options | options_of(ours.method)
-    seeds = range(options["seed"] + 1, options["seed"] + SEEDS)
-    flops = [ours.flops, *(problem.flops_of_blporder(**options | {"seed": s}) for s in seeds)]
-    return max(flops) / min(flops) - 1
 
 
 def _with_ratios(rows: list[Row]) -> list[Row]:

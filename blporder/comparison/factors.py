@@ -81,7 +81,8 @@ class Factorizer:
             return self._measure(row, fewest)
         except (FactorizationFailedError, MemoryError) as error:
             return replace(row, skipped=str(error) or "the memory ran out")
-        return replace(row, factor_seconds=cost.seconds, factor_bytes=cost.peak_bytes)
+        seconds, spread, peak = cost
+        return replace(row, factor_seconds=seconds, factor_spread=spread, factor_bytes=peak)
 
     def _use_stand_in(self, reason: str) -> None:
         self._matrix, self._is_stand_in = None, True
@@ -119,6 +120,19 @@ def own_values(A: Any, pattern: sp.csr_array) -> sp.csr_array | str:
     A, links = mirrored(lower).tocoo(), pattern.tocoo()
     places = np.append(A.row, links.row), np.append(A.col, links.col)
     return sp.csr_array((np.append(A.data, np.zeros(links.nnz)), places), shape=A.shape)
+
+
+def is_unsymmetric(A: Any) -> bool:
+    """Whether it has entries on both sides of the diagonal, and they are no mirror image."""
+    try:
+        values = read_values(A)
+    except (TypeError, LinAlgError):
+        return False
+    upper, lower = sp.triu(values.matrix, 1), sp.tril(values.matrix, -1).T
+    if not (upper.count_nonzero() and lower.count_nonzero()):
+        return False
+    gap = min(abs(upper - lower).max(), abs(upper - lower.conj()).max())
+    return bool(gap > max(values.tolerance, TOLERANCE) * abs(upper).max())
 
 
 def stand_in_values(pattern: sp.csr_array) -> sp.csr_array:

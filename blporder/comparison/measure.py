@@ -22,6 +22,7 @@ from blporder.solve.libraries import Factor, best_library
 
 class Cost(NamedTuple):
     seconds: float
+    spread: float
     peak_bytes: int | None
 
 
@@ -64,9 +65,9 @@ def _measure_here(lower: sp.csc_array) -> Cost:
 
     # The libraries load, and the BLAS starts its threads, on a matrix that doesn't count.
     factorize(lower_triangle(np.eye(200, dtype=lower.dtype) + 1))
-    factor, seconds = timed(lambda: factorize(lower))
+    factor, time = timed(lambda: factorize(lower))
     factor.check_pivots()
-    return Cost(seconds, peaks[1] - peaks[0] if peaks[0] else None)
+    return Cost(*time, peaks[1] - peaks[0] if peaks[0] else None)
 
 
 def _peak_bytes() -> int:

@@ -11,11 +11,13 @@ from contextlib import suppress
 from importlib.metadata import PackageNotFoundError, version
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from blporder import __version__
 from blporder._text import printable
 from blporder.comparison.problem import Problem
 from blporder.comparison.row import Row
-from blporder.comparison.verdict import is_ours
+from blporder.comparison.verdict import entries_of, is_ours, is_timed, ranges
 from blporder.ordering.result import Dissection
 from blporder.symbolic.binning import bin_factor
 
@@ -77,9 +79,31 @@ def section(
     if verdict:
         parts.append(tag("aside", "".join(tag("p", escaped(line)) for line in verdict)))
     parts += [html_table(cells), *(tag("p", tag("small", escaped(note))) for note in notes)]
+    if verdict and rows:
+        parts.append(_total_times(rows))
     if problem and rows:
         parts += [_factors(rows, problem), _tree(rows, problem)]
     return tag("section", "\n".join(parts))
+
+
+def _total_times(rows: Sequence[Row]) -> str:
+    from blporder.drawing.style import label, method_colors, open_frame  # noqa: I001 (as below)
+    from matplotlib.figure import Figure
+
+    entries = entries_of(rows)
+    counts = np.geomspace(1, max(10 * ranges(entries)[-1][0], 1000), 100)
+    figure = Figure(figsize=(8.1, 3.6), layout="constrained")
+    ax = figure.add_subplot(xlabel="factorisations", ylabel="seconds in all")
+    names = [each.row.method for each in entries]
+    lines = [
+        ax.loglog(counts, [each.over(count).seconds for count in counts], color=color)[0]
+        for each, color in zip(entries, method_colors(names), strict=True)
+    ]
+    ax.margins(x=0)
+    open_frame(ax)
+    figure.legend(lines, list(map(label, names)), loc="outside right upper", frameon=False)
+    basis = "timed" if is_timed(rows) else "predicted"
+    return _picture(figure, f"The time to order once and factorise, as {basis}. Lower is better.")
 
 
 def _factors(rows: Sequence[Row], problem: Problem) -> str:

@@ -1,7 +1,7 @@
 """The orderings that blporder is compared with, and patterns as SciPy matrices, as they want them.
 
 A peer takes a clean adjacency matrix with at least one edge, and returns its permutation and the
-seconds that it took. To add one, write that function and name it in `find_peer` and `PEERS`.
+time that it took. To add one, write that function and name it in `find_peer` and `PEERS`.
 """
 
 from collections.abc import Callable
@@ -13,20 +13,20 @@ import scipy.sparse as sp
 from numpy.typing import NDArray
 
 from blporder._kernel import Longs
-from blporder.comparison.timing import timed
+from blporder.comparison.timing import Timing, timed
 from blporder.graph.convert import adjacency, as_graph
 from blporder.graph.product import read_cliques
 from blporder.solve.libraries import HOW_TO_INSTALL, cvxopt, is_importable, sksparse
 from blporder.symbolic.stats import fill_stats
 
-TimedPerm: TypeAlias = tuple[NDArray[Any], float]
+TimedPerm: TypeAlias = tuple[NDArray[Any], Timing]
 Peer: TypeAlias = Callable[[sp.csr_array], TimedPerm]
 
 PEERS = ("rcm", "amd", "metis", "nesdis")
 WHERE_TO_GET = {
     "amd": HOW_TO_INSTALL,
     "metis": "For METIS, with no compiler: pip install --upgrade pymetis",
-    "nesdis": 'For NESDIS, install SuiteSparse with METIS, and: pip install "scikit-sparse<0.5"',
+    "nesdis": "For NESDIS, scikit-sparse needs a SuiteSparse that was built with METIS",
 }
 # NESDIS leaves a graph up to this size to minimum degree.
 SMALLEST_DISSECTED = 200
@@ -52,7 +52,10 @@ def find_peer(method: str) -> Peer | None:
 def missing_notes(methods: list[str]) -> list[str]:
     """What to install for those of the peers that are missing."""
     missing = [method for method in methods if method in PEERS and find_peer(method) is None]
-    return [f"Left out: {method}. {WHERE_TO_GET[method]}" for method in missing]
+    advice = dict(WHERE_TO_GET)
+    if "nesdis" in missing and not is_importable("sksparse.cholmod"):
+        advice["nesdis"] += '. Install that, and then: pip install "scikit-sparse<0.5"'
+    return [f"Left out: {method}. {advice[method]}" for method in missing]
 
 
 def _reverse_cuthill_mckee(pattern: sp.csr_array) -> TimedPerm:
@@ -63,13 +66,13 @@ def _reverse_cuthill_mckee(pattern: sp.csr_array) -> TimedPerm:
 
 def _through_cholmod(method: str, pattern: sp.csr_array) -> TimedPerm:
     lower = lower_triangle(pattern)
-    perm, seconds = timed(lambda: sksparse.order(lower, method))
+    perm, whole = timed(lambda: sksparse.order(lower, method))
     if method != "amd" and _fell_back(pattern, perm):
         raise PeerFailedError("CHOLMOD gave AMD's ordering in its place")
     # CHOLMOD orders only as part of an analysis. The rest of that is not the peer's time.
     reordered = lower_triangle(pattern[perm][:, perm])
-    _, analysis_seconds = timed(lambda: sksparse.order(reordered, "natural"))
-    return perm, max(seconds - analysis_seconds, 0.0)
+    _, analysis = timed(lambda: sksparse.order(reordered, "natural"))
+    return perm, Timing(max(whole.seconds - analysis.seconds, 0.0), whole.spread + analysis.spread)
 
 
 def _fell_back(pattern: sp.csr_array, perm: NDArray[Any]) -> bool:
@@ -112,8 +115,8 @@ def _through_pymetis(pattern: sp.csr_array) -> TimedPerm:
 
     index = pymetis.zero_copy_dtype()
     lists = pymetis.CSRAdjacency(pattern.indptr.astype(index), pattern.indices.astype(index))
-    (perm, _), seconds = timed(lambda: pymetis.nested_dissection(lists))
-    return np.asarray(perm), seconds
+    (perm, _), time = timed(lambda: pymetis.nested_dissection(lists))
+    return np.asarray(perm), time
 
 
 def lower_triangle(A: Any) -> sp.csc_array:

@@ -18,7 +18,7 @@ from blporder.comparison.peers import (
     expanded_entries,
     find_peer,
 )
-from blporder.comparison.timing import timed
+from blporder.comparison.timing import Timing, timed
 from blporder.graph.checks import check_block_sizes, check_permutation
 from blporder.graph.convert import adjacency, as_graph
 from blporder.graph.product import form_what_fits, members_of, read_cliques, star_graph
@@ -35,6 +35,7 @@ MOST_EXPANDED_ENTRIES = 10**8
 SPARE_ROOM, ROOM_PER_ENTRY = 2**25, 32
 # From this many rows, loading the kernels on a small matrix is cheaper than running twice.
 LARGE = 20_000
+NO_TIME = Timing(0.0, 0.0)
 
 DEFAULT_METHODS = ("natural", *PEERS, "blporder")
 METHODS = (*DEFAULT_METHODS, *(f"blporder-{preset}" for preset in PRESETS), "blporder-balanced")
@@ -44,7 +45,7 @@ class _PeerInput(NamedTuple):
     pattern: sp.csr_array
     vertex_of_row: NDArray[Any]
     last: Ints  # The vertices that are left out of the pattern, since a dense clique holds them.
-    seconds: float  # To form AᵀA or AAᵀ.
+    time: Timing  # To form AᵀA or AAᵀ.
     notes: list[str]
 
 
@@ -68,10 +69,6 @@ class Problem:
         graph = star_graph(self.pattern, order) if self.mode else as_graph(self.pattern)
         return tree_of(elimination_tree(graph, order))
 
-    def flops_of_blporder(self, **options: Any) -> int:
-        perm = nested_dissection(self.pattern, mode=self.mode, weights=self.weights, **options)
-        return self.stats(perm).flops
-
     def order_by_blporder(self, **options: Any) -> TimedPerm:
         if self.n >= LARGE:
             nested_dissection(_small_mesh(), **options)
@@ -80,23 +77,24 @@ class Problem:
 
     def order_by_peer(self, peer: Peer) -> TimedPerm:
         given = self._peer_input
-        rows, seconds = np.arange(given.pattern.shape[0]), 0.0
+        rows, time = np.arange(given.pattern.shape[0]), NO_TIME
         if given.pattern.nnz:
-            rows, seconds = peer(given.pattern)
+            rows, time = peer(given.pattern)
         vertices = given.vertex_of_row[rows]
         # A block goes where its first row went: its other rows then cause no further fill.
         _, first_places = np.unique(vertices, return_index=True)
-        return np.append(vertices[np.sort(first_places)], given.last), seconds + given.seconds
+        time = Timing(time.seconds + given.time.seconds, time.spread + given.time.spread)
+        return np.append(vertices[np.sort(first_places)], given.last), time
 
     def peer_notes(self) -> list[str]:
         return self._peer_input.notes
 
     @cached_property
     def _peer_input(self) -> _PeerInput:
-        pattern, last, seconds, notes = self.pattern, np.empty(0, np.int32), 0.0, []
+        pattern, last, time, notes = self.pattern, np.empty(0, np.int32), NO_TIME, []
         if self.mode is not None:
             room = SPARE_ROOM + ROOM_PER_ENTRY * pattern.nnz
-            (graph, unformed), seconds = timed(lambda: form_what_fits(self.pattern, room))
+            (graph, unformed), time = timed(lambda: form_what_fits(self.pattern, room))
             pattern, last = adjacency(graph), members_of(unformed)
         vertices = np.delete(np.arange(self.n), last)
         if len(last):
@@ -112,7 +110,7 @@ class Problem:
                 notes.append("The peers take no block sizes: they ordered the expanded matrix.")
             else:
                 notes.append("The peers ordered the blocks without knowing their sizes.")
-        return _PeerInput(pattern, vertices, last, seconds, notes)
+        return _PeerInput(pattern, vertices, last, time, notes)
 
 
 def _small_mesh() -> sp.csr_array:
@@ -159,18 +157,18 @@ def is_installed(method: str) -> bool:
 
 def order_by(
     method: str, problem: Problem, **options: Any
-) -> tuple[NDArray[np.intp], float | None]:
+) -> tuple[NDArray[np.intp], Timing | None]:
     """The permutation of an installed method, and its time. The options are blporder's."""
     if method == "natural":
         return np.arange(problem.n, dtype=np.intp), None
     if method in PEERS and (peer := find_peer(method)):
-        perm, seconds = problem.order_by_peer(peer)
+        perm, time = problem.order_by_peer(peer)
     else:
-        perm, seconds = problem.order_by_blporder(**options | options_of(method))
-    return perm.astype(np.intp), seconds
+        perm, time = problem.order_by_blporder(**options | _options_of(method))
+    return perm.astype(np.intp), time
 
 
-def options_of(method: str) -> dict[str, Any]:
+def _options_of(method: str) -> dict[str, Any]:
     """The options of `nested_dissection` that a name such as "blporder-fast" stands for."""
     variant = method.partition("-")[2]
     return {"balanced": True} if variant == "balanced" else {"preset": variant} if variant else {}

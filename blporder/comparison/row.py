@@ -34,6 +34,8 @@ class Row:
         As in `fill_stats`.
     predicted_bytes : int or None
         The memory of the factor alone: `fill_stats`'s ``factor_bytes``.
+    order_spread, factor_spread : float or None
+        The seconds by which the slowest of the repeated runs exceeded the time above.
     """
 
     method: str
@@ -48,3 +50,5 @@ class Row:
     skipped: str | None = None
     critical_flops: int | None = None
     predicted_bytes: int | None = None
+    order_spread: float | None = None
+    factor_spread: float | None = None

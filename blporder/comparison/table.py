@@ -12,7 +12,14 @@ from typing import TYPE_CHECKING, Any
 from blporder._text import printable, show_bytes, show_seconds, table_text
 from blporder.comparison.page import escaped, html_table, page, section, tag
 from blporder.comparison.row import Row
-from blporder.comparison.verdict import IN_USE_TODAY, predicted_seconds, verdict
+from blporder.comparison.verdict import (
+    IN_USE_TODAY,
+    entries_of,
+    predicted_seconds,
+    quickest,
+    verdict,
+)
+from blporder.graph.checks import check_integer
 
 if TYPE_CHECKING:
     from blporder.comparison.problem import Problem
@@ -38,11 +45,9 @@ class Comparison(Mapping[str, Row]):
         A few sentences on which ordering to use, and what it saves.
     """
 
-    # What `compare` adds: the pattern, for the pictures; its own call; and how far our flops move
-    # with the seed, where that was measured.
+    # What `compare` adds: the pattern, for the pictures, and its own call.
     _problem: Problem | None = None
     _call: str | None = None
-    _spread: float | None = None
 
     def __init__(
         self, rows: Iterable[Row], *, n: int, name: str | None = None, notes: Iterable[str] = ()
@@ -61,7 +66,18 @@ class Comparison(Mapping[str, Row]):
 
     @property
     def verdict(self) -> tuple[str, ...]:
-        return tuple(verdict(list(self.values()), self._spread))
+        return tuple(verdict(list(self.values())))
+
+    def best(self, factorizations: int) -> str:
+        """The name of the ordering with the least time to order and then factorise this often.
+
+        Factorisation times are the measured ones if at least two rows have them, and else they are
+        predicted. The natural order and your own permutations take no time to order.
+        """
+        count = min(check_integer(factorizations, "factorizations", 1), 2**64)
+        if not self:
+            raise ValueError("the table has no orderings")
+        return quickest(entries_of(list(self.values())), count).row.method
 
     def to_html(self) -> str:
         """One page with the verdict, the table and pictures, which needs no other file.
@@ -95,7 +111,11 @@ class Comparison(Mapping[str, Row]):
     def _section(self) -> str:
         """Its part of a page."""
         rows = list(self.values()) if self.n else []
-        return section(self._title(), self.verdict, self._cells(), self.notes, rows, self._problem)
+        meanings = {heading: meaning for heading, _, _, meaning in _COLUMNS}
+        cells = self._cells()
+        legend = "; ".join(f"{name}: {meanings[name]}" for name in dict.fromkeys(cells[0][1:]))
+        notes = [f"{legend}.", *self.notes]
+        return section(self._title(), self.verdict, cells, notes, rows, self._problem)
 
     def _title(self) -> str:
         return f"n = {self.n:,}" if self.name is None else f"{printable(self.name)}, n = {self.n:,}"
@@ -103,7 +123,7 @@ class Comparison(Mapping[str, Row]):
     def _cells(self) -> list[list[str]]:
         """The headings and then each row, less the columns that have no figure at all."""
         columns = [["method", *map(printable, self)]]
-        for heading, key, show in _COLUMNS:
+        for heading, key, show, _ in _COLUMNS:
             figures = [getattr(row, key) for row in self.values()]
             if key == "factor_bytes" and all(r.factor_seconds is None for r in self.values()):
                 continue  # It would repeat the prediction.
@@ -121,16 +141,17 @@ def csv_text(comparisons: Iterable[Comparison]) -> str:
     return text.getvalue()
 
 
+_OVER_METIS = "the figure to its left, over METIS's"
 _COLUMNS = (
-    ("nnz(L)", "nnz", "{:,}".format),
-    ("/METIS", "nnz_ratio", "{:,.2f}".format),
-    ("flops", "flops", "{:.2e}".format),
-    ("/METIS", "flops_ratio", "{:,.2f}".format),
-    ("ordering", "order_seconds", show_seconds),
-    ("factor", "factor_seconds", show_seconds),
-    ("memory", "predicted_bytes", show_bytes),
-    ("peak", "factor_bytes", show_bytes),
-    ("critical flops", "critical_flops", "{:.2e}".format),
+    ("nnz(L)", "nnz", "{:,}".format, "the entries of the Cholesky factor"),
+    ("/METIS", "nnz_ratio", "{:,.2f}".format, _OVER_METIS),
+    ("flops", "flops", "{:.2e}".format, "the arithmetic of one factorisation"),
+    ("/METIS", "flops_ratio", "{:,.2f}".format, _OVER_METIS),
+    ("ordering", "order_seconds", show_seconds, "the time to find the ordering"),
+    ("factor", "factor_seconds", show_seconds, "CHOLMOD's time for one factorisation"),
+    ("memory", "predicted_bytes", show_bytes, "the factor's predicted size"),
+    ("peak", "factor_bytes", show_bytes, "the most memory that factorising took"),
+    ("critical flops", "critical_flops", "{:.2e}".format, "those that no number of CPUs can share"),
 )
 
 

@@ -3,7 +3,7 @@
 import sys
 from collections.abc import Callable
 from time import perf_counter
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 from blporder._kernel import origins
 
@@ -14,9 +14,14 @@ ENOUGH_RUNS = 5
 ENOUGH_SECONDS = 0.3
 
 
-def timed(call: Callable[[], Result]) -> tuple[Result, float]:
-    """The result of a call, and its best time. A run that had to load code is run again."""
-    best, spent = float("inf"), 0.0
+class Timing(NamedTuple):
+    seconds: float  # Of the quickest run.
+    spread: float  # By how much the slowest took longer.
+
+
+def timed(call: Callable[[], Result]) -> tuple[Result, Timing]:
+    """The result of a call, and its time. A run that had to load code is run again."""
+    best, slowest, spent = float("inf"), 0.0, 0.0
     for _ in range(ENOUGH_RUNS):
         result = None  # Two factors need not fit in memory at once.
         loaded = len(sys.modules), origins.total()
@@ -25,7 +30,7 @@ def timed(call: Callable[[], Result]) -> tuple[Result, float]:
         seconds = perf_counter() - start
         best = min(best, seconds)
         if (len(sys.modules), origins.total()) == loaded:
-            spent += seconds
+            slowest, spent = max(slowest, seconds), spent + seconds
         if spent >= ENOUGH_SECONDS:
             break
-    return result, best  # type: ignore[return-value]
+    return result, Timing(best, max(slowest - best, 0.0))  # type: ignore[return-value]

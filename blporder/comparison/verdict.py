@@ -1,27 +1,41 @@
-"""Say in plain words which ordering to use, what it saves, and when it has paid for itself."""
+"""Say in plain words which ordering to use, for how many factorisations, and what it saves.
+
+There is one rule: for k factorisations, the best ordering has the least time to order plus k
+factorisations. The text follows it wherever the times can be told apart.
+"""
 
 import math
-from collections.abc import Callable, Sequence
-from typing import TypeAlias
+from collections.abc import Sequence
+from typing import NamedTuple
 
 from blporder._text import show_bytes, show_seconds
 from blporder.comparison.row import Row
+from blporder.comparison.timing import Timing
 from blporder.symbolic.supernodes import solver_seconds
 
 IN_USE_TODAY = ("metis", "amd")
-# Times that lie within this factor cannot be told apart, so there the flops decide.
-TIMING_NOISE = 1.1
-CLEARLY_SOONER = 1.5
-# Of several of our presets, the verdict takes the quickest over this many factorisations.
-TYPICAL_FACTORIZATIONS = 10
-LEAST_SPREAD = 0.01  # Flops count as equal within this share, even if the seeds agree better.
+# A time is uncertain by this share even if its repeats agree, as runs differ more than repeats do.
+TIMING_ERROR = 0.1
+PREDICTION_ERROR = 0.25
+SMALLEST_CLAIM_SECONDS = 1e-4
 TIMED = "Ordering and factorisation times were timed here. The factor's memory is predicted."
 PREDICTED = (
     "Ordering times were timed here. Factorisation times and memory are predicted, for "
     "CHOLMOD on one core; --factorize, or factorize=True, times them."
 )
 
-Seconds: TypeAlias = Callable[[Row], float]  # Of one factorisation.
+
+class Entry(NamedTuple):
+    """An ordering's two times, each with a spread that covers its uncertainty."""
+
+    row: Row
+    ordering: Timing
+    factorization: Timing
+
+    def over(self, count: float) -> Timing:
+        """The time to order, and then to factorise this often."""
+        once, each = self.ordering, self.factorization
+        return Timing(once.seconds + count * each.seconds, once.spread + count * each.spread)
 
 
 def predicted_seconds(row: Row) -> float:
@@ -33,113 +47,128 @@ def is_ours(row: Row) -> bool:
     return row.method.partition("-")[0] == "blporder" and row.order_seconds is not None
 
 
-def is_peer(row: Row) -> bool:
-    return row.method in IN_USE_TODAY and row.order_seconds is not None
+def is_timed(rows: Sequence[Row]) -> bool:
+    return sum(row.factor_seconds is not None for row in rows) > 1
 
 
-def our_entry(rows: Sequence[Row]) -> Row | None:
-    """The one of our orderings that the verdict sets against the peers."""
-    rows, seconds = _comparable(rows)
-    return min(
-        filter(is_ours, rows),
-        key=lambda row: (row.order_seconds or 0) + TYPICAL_FACTORIZATIONS * seconds(row),
-        default=None,
-    )
+def entries_of(rows: Sequence[Row]) -> list[Entry]:
+    """The timed rows if there are several, or else all with their predicted times."""
+
+    def entry(row: Row, seconds: float, spread: float | None, error: float) -> Entry:
+        ordering = _uncertain(row.order_seconds or 0.0, row.order_spread, TIMING_ERROR)
+        return Entry(row, ordering, _uncertain(seconds, spread, error))
+
+    if not is_timed(rows):
+        return [entry(row, predicted_seconds(row), None, PREDICTION_ERROR) for row in rows]
+    return [
+        entry(row, row.factor_seconds, row.factor_spread, TIMING_ERROR)
+        for row in rows
+        if row.factor_seconds is not None
+    ]
 
 
-def verdict(rows: Sequence[Row], spread: float | None) -> list[str]:
-    """`spread` is the share by which our flops move with the seed. There may be no verdict."""
-    ours, (rows, seconds) = our_entry(rows), _comparable(rows)
-    if len(rows) < 2 or not (ours or sum(map(is_peer, rows)) > 1):
+def quickest(entries: Sequence[Entry], count: float) -> Entry:
+    return min(entries, key=lambda each: (each.over(count).seconds, each.factorization.seconds))
+
+
+def ranges(entries: Sequence[Entry]) -> list[tuple[int, Entry]]:
+    """Each ordering to use, and from how many factorisations on.
+
+    A later one takes over only if its factorisation is quicker beyond doubt.
+    """
+    found = [(1, quickest(entries, 1))]
+    while True:
+        first, current = found[-1]
+        counts = {
+            each: max(math.ceil(_crossing(current, each)), first)
+            for each in entries
+            if _is_sooner(each.factorization, current.factorization)
+        }
+        if not counts:
+            return found
+        count = min(counts.values())
+        found = [*found[: -1 if count == first else None], (count, quickest([*counts], count))]
+
+
+def verdict(rows: Sequence[Row]) -> list[str]:
+    """There is no verdict on a single ordering."""
+    if len(entries := entries_of(rows)) < 2:
         return []
-    if any(map(is_peer, rows)):
-        rows = [row for row in rows if row is ours or not is_ours(row)]
-    best, tied, remarks = _choose(rows, ours, seconds, spread)
-    others = [row for row in rows if row is not best and (is_peer(row) or row is ours)]
-    others = others or [row for row in rows if row is not best][:1]
-    counts = {row: None if row is tied else _payback(best, row, seconds) for row in others}
-    against = [_against(best, row, seconds, counts[row]) for row in others]
-    basis = TIMED if seconds is _timed_seconds else PREDICTED
-    return [_headline(best, counts), *remarks, *against, basis]
+    firsts, chosen = zip(*ranges(entries), strict=True)
+    lasts = [*(first - 1 for first in firsts[1:]), None]
+    equals = [_equals(entries, *each) for each in zip(chosen, firsts, lasts, strict=True)]
+    advice = [
+        " or ".join(map(_name, names)) + _for_counts(first, last)
+        for names, first, last in zip(equals, firsts, lasts, strict=True)
+    ]
+    # The last choice meets those that are named, ours, the usual ones, and any that may be quicker.
+    best, named = chosen[-1], {each for names in equals for each in names}
+    against = [
+        _against(best, each)
+        for each in entries
+        if each is not best
+        if each in named
+        or each.row.method in IN_USE_TODAY
+        or is_ours(each.row)
+        or each.factorization.seconds < best.factorization.seconds
+    ]
+    headline = ", ".join(advice[:-1]) + ", and " * (len(advice) > 1) + advice[-1]
+    return [f"Verdict: use {headline}.", *against, TIMED if is_timed(rows) else PREDICTED]
 
 
-def _comparable(rows: Sequence[Row]) -> tuple[list[Row], Seconds]:
-    """The timed rows if there are several, or else all by their predicted times; quickest first."""
-    timed = [row for row in rows if row.factor_seconds is not None]
-    rows, seconds = (timed, _timed_seconds) if len(timed) > 1 else (rows, predicted_seconds)
-    return sorted(rows, key=seconds), seconds
+def _uncertain(seconds: float, spread: float | None, error: float) -> Timing:
+    return Timing(seconds, max(spread or 0.0, error * seconds, SMALLEST_CLAIM_SECONDS))
 
 
-def _choose(
-    rows: list[Row], ours: Row | None, seconds: Seconds, spread: float | None
-) -> tuple[Row, Row | None, list[str]]:
-    """The row to use; and any that ties with it in flops, with a sentence that says so."""
-    close = [row for row in rows if seconds(row) <= TIMING_NOISE * seconds(rows[0])]
-    best = min(close, key=lambda row: (row.flops, not is_peer(row)))
-    peer = min(filter(is_peer, rows), key=lambda row: row.flops, default=None)
-    if not (peer and ours and best in (peer, ours) and (remark := _tie(peer, ours, spread))):
-        return best, None, []
-    # Then only the time to order can be a reason to switch.
-    is_sooner = CLEARLY_SOONER * (ours.order_seconds or 0) < (peer.order_seconds or 0)
-    return (ours, peer, [remark]) if is_sooner else (peer, ours, [remark])
+def _is_sooner(time: Timing, other: Timing) -> bool:
+    return other.seconds - time.seconds > max(time.spread, other.spread)
 
 
-def _headline(best: Row, counts: dict[Row, int | None]) -> str:
-    last_to_lose = max(counts, key=lambda row: counts[row] or 0)
-    if (count := counts[last_to_lose] or 0) <= 1:
-        return f"Verdict: use {_name(best)}."
-    return (
-        f"Verdict: use {_name(best)} for {count:,} factorisations or more, "
-        f"and {_name(last_to_lose)} for fewer."
-    )
+def _crossing(current: Entry, later: Entry) -> float:
+    saving = current.factorization.seconds - later.factorization.seconds
+    return (later.ordering.seconds - current.ordering.seconds) / saving
 
 
-def _timed_seconds(row: Row) -> float:
-    return row.factor_seconds or 0.0
+def _equals(entries: Sequence[Entry], best: Entry, first: int, last: int | None) -> list[Entry]:
+    """Those that are not behind beyond doubt at either end of a range, the best among them."""
+
+    def is_level(each: Entry) -> bool:
+        at_end = (one.over(last) if last else one.factorization for one in (best, each))
+        return not _is_sooner(best.over(first), each.over(first)) and not _is_sooner(*at_end)
+
+    return [each for each in entries if is_level(each)]
 
 
-def _name(row: Row) -> str:
-    return row.method.upper() if row.method in (*IN_USE_TODAY, "nesdis", "rcm") else row.method
+def _for_counts(first: int, last: int | None) -> str:
+    if last is None:
+        return "" if first == 1 else f" for {first:,} or more"
+    if first == 1:
+        return " for one factorisation" if last == 1 else f" for up to {last:,} factorisations"
+    return f" for {first:,}" if first == last else f" for {first:,} to {last:,}"
 
 
-def _tie(peer: Row, ours: Row, spread: float | None) -> str:
-    """A sentence, if their flops are as good as equal."""
-    gap = abs(peer.flops - ours.flops) / max(ours.flops, 1)
-    if gap > max(spread or 0, LEAST_SPREAD):
-        return ""
-    limit = f" of {spread:.1%}" if spread and spread >= gap else f", taken as {LEAST_SPREAD:.0%}"
-    difference = f"The flops of {_name(peer)} and {ours.method} differ by {gap:.1%}"
-    return f"{difference}, which is within the seeds' spread{limit}."
+def _name(entry: Entry) -> str:
+    method = entry.row.method
+    return method.upper() if method in (*IN_USE_TODAY, "nesdis", "rcm") else method
 
 
-def _payback(best: Row, other: Row, seconds: Seconds) -> int | None:
-    """From how many factorisations on `best` is ahead, if that is known and it ever is."""
-    saving = seconds(other) - seconds(best)
-    if best.order_seconds is None or other.order_seconds is None or saving <= 0:
-        return None
-    return max(1, math.ceil((best.order_seconds - other.order_seconds) / saving))
-
-
-def _against(best: Row, other: Row, seconds: Seconds, count: int | None) -> str:
-    effects = [f"a factorisation takes {_change(seconds(best), seconds(other), show_seconds)}"]
-    if best.predicted_bytes is not None and other.predicted_bytes is not None:
-        change = _change(best.predicted_bytes, other.predicted_bytes, show_bytes)
-        effects.append(f"the factor needs {change}")
-    line = f"Against {_name(other)}, {' and '.join(effects)}."
-    if best.order_seconds is None or other.order_seconds is None:
+def _against(best: Entry, other: Entry) -> str:
+    parts = [f"factorises in {_difference(best.factorization, other.factorization)}"]
+    if best.row.order_seconds is not None and other.row.order_seconds is not None:
+        parts.append(f"orders in {_difference(best.ordering, other.ordering, has_share=False)}")
+    line = f"Against {_name(other)}, {_name(best)} {', and '.join(parts)}."
+    new, old = best.row.predicted_bytes, other.row.predicted_bytes
+    if new is None or not old:
         return line
-    line += (
-        f" Ordering takes {_change(best.order_seconds, other.order_seconds, show_seconds, False)}"
-    )
-    if count is None:
-        return f"{line}."
-    return f"{line}, so it pays from " + (
-        "the first factorisation." if count == 1 else f"{count:,} factorisations on."
-    )
+    if (share := f"{abs(new - old) / old:.0%}") == "0%":
+        return f"{line} Its factor needs the same memory."
+    change = f"{show_bytes(abs(new - old))} {'less' if new < old else 'more'}"
+    return f"{line} Its factor needs {change} ({share})."
 
 
-def _change(new: float, old: float, show: Callable[[float], str], has_share: bool = True) -> str:
-    if abs(new - old) <= 0.005 * old:
-        return "the same"
-    share = f" ({abs(new - old) / old:.0%})" if has_share and old else ""
-    return f"{show(abs(new - old))} {'less' if new < old else 'more'}{share}"
+def _difference(new: Timing, old: Timing, has_share: bool = True) -> str:
+    if not _is_sooner(new, old) and not _is_sooner(old, new):
+        return "a time that cannot be told apart"
+    gap = abs(new.seconds - old.seconds)
+    share = f" ({gap / old.seconds:.0%})" if has_share and old.seconds else ""
+    return f"{show_seconds(gap)} {'less' if new.seconds < old.seconds else 'more'}{share}"

@@ -1,5 +1,6 @@
 """Tell what a bare table of numbers is, and never guess between two readings."""
 
+import math
 import re
 from collections.abc import Callable
 from contextlib import suppress
@@ -89,17 +90,25 @@ def _by_width(source: Source, table: Table, first: Words, triplets: Reader) -> M
 
 
 def _only_reading(source: Source, readers: Readers) -> MatrixFile:
-    readings, failures = [], []
+    readings, failures = [], {}
     for name, read in readers.items():
         try:
             readings.append(read(source))
         except FormatError as error:
-            failures.append(f"{name!r} ({error})")
+            failures[name] = str(error)
     if len(readings) > 1:
         raise AmbiguousError(*(reading.format for reading in readings))
     if not readings:
-        raise FormatError(f"it has no header of a known format, and is not {' or '.join(failures)}")
+        commonest_first = filter(failures.get, ("edges", "triplets", "dense", "metis"))
+        name = max(commonest_first, key=lambda name: _lines_read(failures[name]))
+        raise FormatError(f"it fits no known format; as {name!r}, the likeliest, {failures[name]}")
     return readings[0]
+
+
+def _lines_read(message: str) -> float:
+    """The reader that got farthest is the likeliest. An error with no line comes at the end."""
+    found = re.match(r"line ([\d,]+)", message)
+    return int(found[1].replace(",", "")) if found else math.inf
 
 
 def _two_columns(source: Source, could_be_metis: bool, is_plain_list: bool) -> MatrixFile:

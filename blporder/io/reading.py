@@ -21,7 +21,7 @@ from blporder.io.formats.metis import read_metis
 from blporder.io.formats.npz import read_npz
 from blporder.io.formats.octave import read_octave
 from blporder.io.formats.petsc import read_petsc
-from blporder.io.formats.triplets import FREEFEM, read_triplets
+from blporder.io.formats.triplets import FREEFEM, has_counted_body, read_triplets
 from blporder.io.input.archive import ZIP_MAGIC, unpacked
 from blporder.io.input.npy import MAGIC
 from blporder.io.input.source import PathLike, Source, open_source
@@ -176,7 +176,10 @@ def declared_format(source: Source) -> str | None:
     problem = dimacs.NO_COMMENT.search(text.peek())
     if problem and dimacs.PROBLEM.fullmatch(problem[0]):
         return "dimacs"
-    return _marked_by_first_lines(first, text.find() or b"", None if named == TABLE else named)
+    head, data = text.peek(), text.find() or b""
+    if named == "mtx" and has_counted_body(head, data):
+        return "triplets"
+    return _marked_by_first_lines(first, data, None if named == TABLE else named)
 
 
 def _marked_by_first_lines(first: bytes, data: bytes, named: str | None) -> str | None:

@@ -52,3 +52,13 @@ def test_version():
 def test_the_choices_are_the_librarys():
     assert set(options.FORMATS) == set(FORMATS)
     assert set(options.PRESETS) == set(PRESETS)
+
+
+def test_no_command_drops_a_repeated_option_that_names_a_file():
+    options = [
+        (name, each) for name, command in program.commands.items() for each in command.params
+    ]
+    with_files = [(name, each) for name, each in options if "FILE" in (each.metavar or "")]
+    assert len(with_files) > 10
+    assert all(each.multiple for _, each in with_files)
+    assert "takes one file" in run("compare a.mtx -o a.html -o a.csv").error(2)

@@ -127,8 +127,13 @@ def test_a_name_that_the_terminal_cannot_encode(grid):
 @posix
 @pytest.mark.parametrize(
     ("program", "number"),
-    [(STALLED_WRITE, signal.SIGINT), (STALLED_WRITE, signal.SIGTERM), (DEAF_READ, signal.SIGINT)],
-    ids=["Ctrl-C", "kill", "Ctrl-C while unwinding hangs"],
+    [
+        (STALLED_WRITE, signal.SIGINT),
+        (STALLED_WRITE, signal.SIGTERM),
+        (STALLED_WRITE, getattr(signal, "SIGHUP", None)),
+        (DEAF_READ, signal.SIGINT),
+    ],
+    ids=["Ctrl-C", "kill", "hang-up", "Ctrl-C while unwinding hangs"],
 )
 def test_a_signal_ends_quietly_and_keeps_the_old_file(grid, program, number):
     Path("p.txt").write_text("old")

@@ -94,6 +94,14 @@ def test_amd_never_shows_under_the_name_of_a_peer_that_fell_back_to_it(fails_fro
     assert table.notes[0].startswith("Left out: nesdis.")
 
 
+def test_an_installed_scikit_sparse_is_never_told_to_be_older(monkeypatch):
+    monkeypatch.setattr(peers, "find_peer", lambda method: None)
+    for is_installed in True, False:
+        monkeypatch.setattr(peers, "is_importable", lambda name, answer=is_installed: answer)
+        [note] = peers.missing_notes(["nesdis"])
+        assert ("scikit-sparse<0.5" in note) != is_installed
+
+
 def test_without_any_peer_there_are_no_ratios(monkeypatch):
     for module in ("sksparse.cholmod", "cvxopt.cholmod", "cvxopt.amd", "pymetis"):
         monkeypatch.setitem(sys.modules, module, None)

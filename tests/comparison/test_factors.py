@@ -20,7 +20,7 @@ def factorised(monkeypatch):
     def record(A):
         np.linalg.cholesky(A.toarray())
         matrices.append(A)
-        return measure.Cost(1.0, 1)
+        return measure.Cost(1.0, 0.0, 1)
 
     monkeypatch.setattr(factors, "measure_factorization", record)
     return matrices

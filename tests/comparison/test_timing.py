@@ -13,7 +13,7 @@ def time_runs(monkeypatch):
     now = [0.0]
     monkeypatch.setattr(timing, "perf_counter", lambda: now[0])
 
-    def run(durations, work=lambda: None):
+    def run(durations, work=lambda: None, has_spread=False):
         left = list(durations)
 
         def call():
@@ -21,7 +21,8 @@ def time_runs(monkeypatch):
             now[0] += left.pop(0)
             return len(durations) - len(left)
 
-        return timing.timed(call)
+        result, time = timing.timed(call)
+        return (result, time) if has_spread else (result, time.seconds)
 
     return run
 
@@ -30,8 +31,9 @@ def test_a_long_warm_call_runs_once(time_runs):
     assert time_runs([7, 6]) == (1, 7)
 
 
-def test_a_short_call_gives_its_best_time(time_runs):
-    assert time_runs([0.03, 0.01, 0.02, 0.02, 0.02]) == (5, pytest.approx(0.01))
+def test_a_short_call_gives_its_best_time_and_its_spread(time_runs):
+    runs = [0.03, 0.01, 0.02, 0.02, 0.02]
+    assert time_runs(runs, has_spread=True) == (5, pytest.approx((0.01, 0.02)))
 
 
 def test_obtaining_a_kernel_on_another_thread_is_not_timed(time_runs):

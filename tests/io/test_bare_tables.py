@@ -123,3 +123,18 @@ def test_the_suffix_of_an_edge_list_outweighs_the_look_of_abaqus(read):
     text = "10,1,20,1,1.5e+00\n20,1,30,1,2.5e+00\n"
     assert read(text).format == "abaqus"
     assert read(text, name="table.edges").format == "edges"
+
+
+@pytest.mark.parametrize("form", ["[{0},{0}] 4", "（{0},{0}） 4", "a({0},{0}) 4"])
+def test_entries_in_unknown_brackets_are_no_dense_column(read, form):
+    with pytest.raises(FormatError, match="line 1"):
+        read("\n".join(map(form.format, range(5))))
+
+
+def test_a_file_that_fits_no_format_gets_one_guess(read):
+    with pytest.raises(FormatError, match="fits no known format") as error:
+        read("3 3 3 0\n1 1 1.5\n2 2 2.5\n3 3 1.5 7 7\n")
+    assert [name in str(error.value) for name in ("'metis'", "'triplets'", "'dense'")].count(
+        True
+    ) == 1
+    assert "line 4" in str(error.value)

@@ -116,6 +116,6 @@ def test_the_format_overrules_the_name(tmp_path):
     assert dense(tmp_path, TRIANGLE, "a.edges", format="metis") == [[0, 1, 1], [1, 0, 1], [1, 1, 0]]
 
 
-def test_no_reading_gives_both_reasons(tmp_path):
-    with pytest.raises(FormatError, match=r"'metis' \(.*\) or .*'edges' \(line 2"):
+def test_no_reading_gives_the_reason_of_the_reader_that_got_farthest(tmp_path):
+    with pytest.raises(FormatError, match="'metis', the likeliest, the header promises 3"):
         read(tmp_path, "3 2\n2\n1 3\n")

@@ -4,7 +4,7 @@ import scipy.sparse as sp
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from blporder import FormatError
+from blporder import FormatError, read_matrix
 from blporder.io.formats import matrix_market
 from tests.support.files import dense, mtx, read
 from tests.support.files import matrix_market as as_text
@@ -215,3 +215,27 @@ def test_a_value_is_what_python_reads(tmp_path_factory, word):
                 read(folder, text)
             return
     assert dense(folder, text) == [[value]]
+
+
+EJML = "% Matrix Market Coordinate file written by EJML 0.41\n% printf format used '%.1e'\n"
+
+
+@pytest.mark.parametrize("name", ["a.mtx", "a.txt"])
+def test_a_body_under_comments_with_no_banner_is_triplets(tmp_path, name):
+    (path := tmp_path / name).write_text(
+        f"{EJML}   3   4   2\n   1   2 1.5e+00\n   2   1 2.0e+00\n"
+    )
+    assert read_matrix(path).toarray().tolist() == [[0, 1.5, 0, 0], [2, 0, 0, 0], [0, 0, 0, 0]]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (f"{EJML}3 3 3\n1 1 1\n2 2 1\n", "does not fit the 2 entries"),
+        ("% real symmetric\n2 2 1\n2 1 1.5\n", "banner is missing"),
+    ],
+)
+def test_a_body_with_no_banner_must_be_whole(tmp_path, text, message):
+    (path := tmp_path / "a.mtx").write_text(text)
+    with pytest.raises(FormatError, match=message):
+        read_matrix(path)

@@ -40,7 +40,7 @@ def _in_own_folder(tmp_path, monkeypatch):
 def test_it_holds_everything_and_links_to_nothing():
     table, figures = compare(A, name=NASTY, perms={NASTY: np.arange(900)}), plt.get_fignums()
     page = Parsed(source := table.to_html())
-    assert (page.tags.count("img"), "script" in page.tags) == (2, False)
+    assert (page.tags.count("img"), "script" in page.tags) == (3, False)
     assert all(link.startswith("data:") for link in page.links)
     assert not re.search(r"url\(|@import|https?:", source)
     wanted = [
@@ -48,6 +48,7 @@ def test_it_holds_everything_and_links_to_nothing():
         f"{table['blporder'].nnz:,}",
         f"{NASTY}, n = 900",
         "blporder.compare(A",
+        "nnz(L): the entries of the Cholesky factor",
     ]
     assert all(text in page.text for text in (*wanted, f"blporder {blporder.__version__}"))
     assert plt.get_fignums() == figures
@@ -55,7 +56,7 @@ def test_it_holds_everything_and_links_to_nothing():
 
 @pytest.mark.parametrize("options", [{"mode": "ata"}, {"weights": np.full(900, 2)}])
 def test_products_and_blocks(options):
-    assert compare(A, ["natural", "blporder"], **options).to_html().count("<img") == 2
+    assert compare(A, ["natural", "blporder"], **options).to_html().count("<img") == 3
 
 
 @pytest.mark.parametrize("n", [0, 1])
@@ -69,7 +70,7 @@ def test_the_command_line_writes_it_by_the_suffix():
         scipy.io.mmwrite(name, A)
     assert run("compare --methods metis,blporder -o report.HTML", ".").code == 0
     page = Parsed(Path("report.HTML").read_text("utf-8"))
-    assert (page.tags.count("img"), "b" in page.tags) == (4, False)
+    assert (page.tags.count("img"), "b" in page.tags) == (6, False)
     assert "blporder compare --methods metis,blporder -o report.HTML ." in page.text
     assert "worst flops" in page.text
     assert run("compare a.mtx -o report.other").code == 0

@@ -254,3 +254,21 @@ def test_residuals_and_their_errors_against_dense_arithmetic(unit):
     assert found.componentwise_error == pytest.approx((abs(r) / (abs(A) @ abs(x) + abs(b))).max())
     x[0, 1] = np.nan
     assert np.isnan(equations.residuals(x, b).normwise_error)
+
+
+@pytest.mark.parametrize("bits", [40, 100, 300])
+@pytest.mark.parametrize("kind", ["random", "dominant", "convection", "bidiagonal"])
+def test_wild_units_change_nothing(kind, bits):
+    for seed in range(8):
+        rng, n = np.random.default_rng(seed), 120
+        bands = {
+            "random": rng.standard_normal((3, n)),
+            "dominant": rng.uniform(-1, 1, (3, n)) + np.c_[[0, 3, 0]],
+            "convection": np.repeat(np.c_[[-1.9, 2.1, -0.1]], n, axis=1),
+            "bidiagonal": np.repeat(np.c_[[0, 1, 0.1]], n, axis=1),
+        }[kind]
+        B = sp.dia_array((bands, [-1, 0, 1]), (n, n)).tocsr()[rng.permutation(n)]
+        rows, columns = np.exp2(rng.integers(-bits, bits + 1, (2, n)))
+        A, x = sp.diags_array(rows) @ B @ sp.diags_array(columns), rng.standard_normal(n)
+        found = factorize(A, kind="lu").solve(rows * (B @ x)) * columns
+        assert np.abs(found - x).max() < 1e-13 * np.linalg.cond(B.toarray())

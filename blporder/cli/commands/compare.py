@@ -35,12 +35,9 @@ if TYPE_CHECKING:
 @options.permutation_form
 @options.json
 @click.option("--csv", "as_csv", is_flag=True, help="Print the result as CSV.")
-@click.option(
-    "-o", "--output", metavar="FILE", help="Write a page as .html, or .csv, .json or text."
-)
-@click.option(
+@options.file("-o", "--output", help="Write a page as .html, or .csv, .json or text.")
+@options.file(
     "--plot",
-    metavar="FILE",
     help="Draw bars, or for several matrices a performance profile, as .png, .svg or .pdf.",
 )
 @options.effort

@@ -51,14 +51,12 @@ CONNECT_SECONDS = 10
 )
 @options.balanced
 @click.option("--no-hybrid", is_flag=True, help="Dissect only; never choose a greedy ordering.")
-@click.option(
+@options.file(
     "--last",
     metavar="FILE|I,J,...",
     help="Keep these rows at the end. They are numbered as in the output.",
 )
-@click.option(
-    "--stages", metavar="FILE", help="One integer a row. Rows of a lower stage come first."
-)
+@options.file("--stages", help="One integer a row. Rows of a lower stage come first.")
 @options.product
 @options.reading
 @click.option("--scheduler", metavar="ADDRESS", help="Send subtrees to this Dask scheduler.")

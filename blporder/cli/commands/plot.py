@@ -19,13 +19,13 @@ from blporder.cli.pictures import prepare_picture, save_picture
     )
 )
 @click.argument("file")
-@click.option("-o", "--output", metavar="FILE", required=True, help="A .png, .svg or .pdf file.")
+@options.file("-o", "--output", required=True, help="A .png, .svg or .pdf file.")
 @click.option(
     "--kind",
     type=options.choice("fill", "tree", "separators"),
     help="What to draw.  [default: fill, or separators with --coordinates]",
 )
-@click.option("--coordinates", metavar="FILE", help="Two or three numbers a row: its position.")
+@options.file("--coordinates", help="Two or three numbers a row: its position.")
 @click.option(
     "--levels",
     type=click.IntRange(min=1),

@@ -23,9 +23,9 @@ PARTS = ("shore 0", "shore 1", "separator")
     )
 )
 @click.argument("file")
-@click.option("-o", "--output", metavar="FILE", help="Write the labels, as text or .npy.")
+@options.file("-o", "--output", help="Write the labels, as text or .npy.")
 @options.json
-@click.option("--costs", metavar="FILE", help="One cost a vertex; their sum is minimised.")
+@options.file("--costs", help="One cost a vertex; their sum is minimised.")
 @click.option(
     "--balance",
     type=float,

@@ -24,7 +24,8 @@ def read_dense(source: Source) -> MatrixFile:
         table, sizes = Table(source), None
     first = table.first()
     kinds = ("-" if is_name(first.texts[0]) else "").ljust(len(first), "r")
-    if "r" not in kinds or ("-" in kinds and not _has_row_names(source)):
+    # One name beside one number is likelier an entry, with its place in a form that we don't read.
+    if "r" not in kinds or kinds == "-r" or ("-" in kinds and not _has_row_names(source)):
         raise first.error(0, "is not a number")
     values, _ = table.columns(kinds, f"{len(kinds)} columns, as on line {first.lines[0]}", "rows")
     rows, columns = values.shape

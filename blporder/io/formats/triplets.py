@@ -1,6 +1,7 @@
 """Read ``i j value`` with no banner, as MATLAB, CSparse, MFEM, CalculiX and pandas write it.
 
-FreeFEM puts a header of its own before such lines, and deal.II writes ``(i,j) value``.
+FreeFEM puts a header of its own before such lines, and deal.II writes ``(i,j) value``. EJML writes
+Matrix Market's comments and body, without the banner.
 """
 
 import re
@@ -17,6 +18,7 @@ from blporder.io.input.table import Table, Titles
 from blporder.io.input.text import Text
 from blporder.io.input.words import Words
 from blporder.io.matrix_file import MatrixFile, check_symmetry_fits, complete, from_entries
+from blporder.io.names import format_of_suffix
 
 # Indices are a graph's ids if one is larger than IDS_PER_LINE × the lines + SPARE_IDS.
 IDS_PER_LINE, SPARE_IDS = 10, 1000
@@ -24,6 +26,7 @@ IDS_PER_LINE, SPARE_IDS = 10, 1000
 FREEFEM = re.compile(rb"\A\s*#\s*(?:HashMatrix Matrix \(COO\)|Sparse Matrix \(Morse\))")
 # A second pair of brackets would make it an edge between points, as NetworkX writes for a grid.
 _BRACKETED = re.compile(rb"(?m)^[ \t]*\((\d+), ?(\d+)\)(?=[ \t]+[^\s(]+[ \t]*$)")
+_THREE_SIZES = re.compile(rb"\s*\d+\s+\d+\s+\d+\s*")
 _LAYOUT = "a row, a column and a value"
 
 
@@ -33,9 +36,12 @@ class IdsNotIndicesError(FormatError):
 
 def read_triplets(source: Source, is_named: bool = True, is_square: bool = False) -> MatrixFile:
     """A fourth column is the imaginary part. Indices far apart are taken only if it `is_named`."""
-    if FREEFEM.match(Text(source).peek()):
+    text = Text(source)
+    if FREEFEM.match(head := text.peek()):
         return _read_freefem(source)
-    is_bracketed = has_bracketed_entries(source)
+    data = text.find() or b""
+    is_bracketed = bool(_BRACKETED.match(data))
+    is_counted = format_of_suffix(source.suffix) == "mtx" and has_counted_body(head, data)
     tidy = partial(_BRACKETED.sub, rb"\1 \2") if is_bracketed else bytes
     table = Table(source, tidy, Titles.entry_columns)
     first, _, width = table.take_first()
@@ -43,12 +49,13 @@ def read_triplets(source: Source, is_named: bool = True, is_square: bool = False
         line = table.text.line + bool(table.first())  # The second line, if any, set the width.
         raise FormatError(f"line {line}: expected {_LAYOUT}")
     sizes = None if is_bracketed else _whole_numbers(first)
-    if len(first) == width or sizes is None:
+    has_sizes = len(first) != width or is_counted
+    if not has_sizes or sizes is None:
         table = Table(source, tidy, Titles.entry_columns)
     places, parts, lines = table.columns("ii".ljust(width, "r"), _LAYOUT)
     values = parts[:, 0] if width == 3 else parts.view(np.complex128)[:, 0]
     listed = np.unique(places)
-    if len(first) != width:
+    if has_sizes:
         _check_sizes(sizes or [], places, first)
     elif sizes and _gives_sizes(sizes, places[1:], values[1:]):
         places, values, lines = places[1:], values[1:], lines[1:]
@@ -79,6 +86,16 @@ def read_triplets(source: Source, is_named: bool = True, is_square: bool = False
 
 def has_bracketed_entries(source: Source) -> bool:
     return bool(_BRACKETED.match(Text(source).find() or b""))
+
+
+def has_counted_body(head: bytes, first_data: bytes) -> bool:
+    """Whether Matrix Market's comments and its line of sizes begin the file.
+
+    A comment that names a symmetry may be what is left of a banner, over half a matrix.
+    """
+    names_symmetry = re.search(rb"(?i)symmetric|hermitian", head)
+    is_commented = head.lstrip().startswith(b"%")
+    return is_commented and not names_symmetry and bool(_THREE_SIZES.fullmatch(first_data))
 
 
 def _read_freefem(source: Source) -> MatrixFile:
