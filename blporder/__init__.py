@@ -14,6 +14,7 @@ factorize          Order, factorise and solve
 linalg             SciPy's `spsolve`, `splu` and `factorized`, faster
 compare            A table against AMD, METIS and other orderings
 vertex_separator   One separator; `refine_separator` improves a given one
+bilinear           The paper's program, one step at a time
 read_matrix        A matrix from Matrix Market and other formats
 gallery, plot      Test matrices, and pictures
 =================  =======================================================
@@ -74,7 +75,7 @@ _HOMES = {
     "factorize": "solve.factorization",
 }
 
-_MODULES = ("gallery", "linalg", "plot")
+_MODULES = ("bilinear", "gallery", "linalg", "plot")
 
 __all__ = [*_HOMES]
 

@@ -7,7 +7,7 @@ import numpy as np
 import scipy.sparse as sp
 
 import blporder
-from blporder import gallery
+from blporder import bilinear, gallery
 from blporder._kernel import origins
 from blporder._kernel.compiled import why_unstored
 from blporder._scheduler import run_here
@@ -35,6 +35,9 @@ def warm_up() -> Counter[str]:
     blporder.nested_dissection(gallery.laplacian(150, 150), factorizations=1000)
     blporder.nested_dissection(gallery.elasticity(70, 70), balanced=True)
     _update(hybrid=False)
+    coarsest = bilinear.coarsen(gallery.laplacian(10, 10))[-1]
+    program = bilinear.Program(coarsest.graph, bounds=[[0, 50]] * 2)
+    program.round(*program.climb(*np.zeros((2, len(coarsest.costs)))))
     return origins - before
 
 

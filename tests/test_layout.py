@@ -24,6 +24,7 @@ LAYERS = [
     {"solve"},
     {"io"},
     {"ordering"},
+    {"bilinear"},
     {"separator"},
     {"symbolic"},
     {"graph"},
@@ -136,7 +137,7 @@ def test_only_the_helpers_at_the_top_start_with_an_underscore():
     assert {name for name in inner if name.startswith("_")} == {"__init__", "__main__"}
     assert {
         module.stem for module in MODULES if not module.parent.parts and module.stem[0] != "_"
-    } == {"gallery"}
+    } == {"bilinear", "gallery"}
 
 
 def test_the_method_lists_the_sources_that_the_modules_name():

@@ -1,5 +1,6 @@
 """The notebooks run, and are committed with clean outputs. So does their manual page."""
 
+import ast
 import os
 import re
 from pathlib import Path
@@ -8,6 +9,8 @@ import matplotlib.pyplot as plt
 import nbformat
 import pytest
 from nbclient import NotebookClient
+
+import blporder
 
 ROOT = Path(__file__).resolve().parents[1]
 each_notebook = pytest.mark.parametrize(
@@ -44,6 +47,26 @@ def test_notebook_is_small_and_holds_no_warning_or_local_path(path):
         assert output.get("name") != "stderr"
         text = output.get("text", "") + output.get("data", {}).get("text/plain", "")
         assert not re.search(r"(?<!\w)/\w+/\w|\w:\\", text)
+
+
+@each_notebook
+def test_notebook_uses_public_names_alone(path):
+    cells = nbformat.read(path, as_version=4).cells
+    tree = ast.parse("\n".join(cell.source for cell in cells if cell.cell_type == "code"))
+    modules = {name: getattr(blporder, name).__all__ for name in blporder._MODULES}
+    public = {f"blporder.{name}" for name in [*blporder.__all__, *modules]} | {"blporder"}
+    public |= {f"blporder.{module}.{name}" for module in modules for name in modules[module]}
+    used = set()
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Import):
+            used |= {alias.name for alias in node.names}
+        elif isinstance(node, ast.ImportFrom):
+            used |= {f"{node.module}.{alias.name}" for alias in node.names}
+        elif isinstance(node, ast.Attribute):
+            assert not node.attr.startswith("_")
+            if isinstance(node.value, ast.Name):
+                used.add(f"{'blporder.' * (node.value.id in modules)}{node.value.id}.{node.attr}")
+    assert set() < {name for name in used if name.startswith("blporder")} <= public
 
 
 def test_the_examples_of_the_manual_page_run():

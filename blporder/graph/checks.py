@@ -83,6 +83,13 @@ def check_vertex_weights(weights: Any, n: int) -> Floats:
     return values
 
 
+def check_shares(shares: Any, name: str, n: int) -> Floats:
+    """A number from 0 to 1 for each vertex."""
+    values = _vector(shares, name, n).astype(np.float64)
+    _require((values >= 0) & (values <= 1), values, name, "it must be from 0 to 1")
+    return values
+
+
 def check_labels(labels: Any, n: int) -> Bytes:
     """For each vertex, 0 or 1 for a shore or 2 for the separator."""
     values = _whole_numbers(labels, "labels", n)

@@ -24,7 +24,7 @@ from blporder.graph.checks import (
 from blporder.graph.graph import Graph
 from blporder.graph.product import ordering_graph, with_clique_vertex
 from blporder.ordering.dissection.remote import Remote
-from blporder.ordering.options import settings_for
+from blporder.ordering.options import settings_for, with_separator
 from blporder.ordering.pipeline import Runtime
 from blporder.ordering.result import Dissection, Problem
 from blporder.ordering.stages import order_afresh
@@ -58,6 +58,7 @@ def nested_dissection(
     stages: ArrayLike | None = None,
     previous: Dissection | None = None,
     origin: ArrayLike | None = None,
+    separator: Callable[..., Any] | None = None,
 ) -> NDArray[np.intp]:
     """Find a permutation p under which ``A[p][:, p]`` has a small Cholesky factor.
 
@@ -99,6 +100,9 @@ def nested_dissection(
     origin : array_like of int, optional
         With `previous`: each row's index in the earlier matrix, or -1 for a new row. By default
         the rows are the same.
+    separator : callable, optional
+        Your own ``f(graph, costs=..., weights=...)``, to cut each region down to the leaves. It
+        returns labels, a `Separator`, or None for a leaf. `workers` is then 1 by default.
 
     Returns
     -------
@@ -162,6 +166,7 @@ def dissect(
     stages: ArrayLike | None = None,
     previous: Dissection | None = None,
     origin: ArrayLike | None = None,
+    separator: Callable[..., Any] | None = None,
 ) -> Dissection:
     """Order a matrix as `nested_dissection` does, and give the separator tree too.
 
@@ -169,7 +174,7 @@ def dissect(
     ----------
     A, preset, factorizations, balanced, seed, workers, hybrid, mode, last, weights
         As for `nested_dissection`.
-    stages, previous, origin, executor, progress
+    stages, previous, origin, separator, executor, progress
         As for `nested_dissection`.
 
     Returns
@@ -215,13 +220,18 @@ def order_matrix(
     weights: Any = None,
     last: Any = None,
     stages: Any = None,
+    separator: Any = None,
     **effort: Any,
 ) -> Dissection:
     """Check the options of `dissect`, and run it. Unless it is kept, the graph is freed early.
 
     `settings` can take the place of the options that `settings_for` takes.
     """
-    settings, workers = settings or settings_for(**effort), check_workers(workers)
+    settings = settings or settings_for(**effort)
+    if separator is not None:
+        settings = with_separator(settings, separator, executor, previous)
+        workers = 1 if workers is None else workers  # The function need not be safe in threads.
+    workers = check_workers(workers)
     if executor is not None and not isinstance(executor, Executor):
         raise TypeError(
             f"executor must be a concurrent.futures.Executor, not {type(executor).__name__}; "
@@ -244,7 +254,8 @@ def order_matrix(
 
         report(0, n)
         smallest = settings.min_threaded_size if workers > 1 else limits.MIN_WATCHED_SIZE
-        is_brief = n + entries < smallest and not remote
+        # The caller's separators may make a tree that is deeper than Python's stack.
+        is_brief = n + entries < smallest and not remote and separator is None
         dissection = run_here(task) if is_brief else run(task, workers, heartbeat)
         report(n, n)
     if log.isEnabledFor(logging.INFO):

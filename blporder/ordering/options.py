@@ -35,6 +35,21 @@ def settings_for(
     return _by_count(count, hybrid, balanced, check_seed(seed))
 
 
+def with_separator(settings: Settings, separator: Any, executor: Any, previous: Any) -> Settings:
+    """Check `separator=` against the other options."""
+    if not callable(separator):
+        raise TypeError(f"separator must be a function, not {type(separator).__name__}")
+    for option, value, reason in (
+        ("factorizations", settings.factorizations, "which may choose not to dissect"),
+        ("executor", executor, "since the function runs in this process"),
+        ("previous", previous, "which keeps and mends the earlier separators"),
+    ):
+        if value is not None:
+            raise ValueError(f"separator= cannot be combined with {option}=, {reason}")
+    assert settings.strategy
+    return replace(settings, tiny=None, strategy=replace(settings.strategy, separator=separator))
+
+
 def short_tree_settings(leaf_size: int) -> Settings:
     """Even cuts down to leaves of this size, so that no path in the tree is long."""
     settings = settings_for("fast", hybrid=False, balanced=True)

@@ -12,7 +12,11 @@ from numpy.typing import ArrayLike, NDArray
 from blporder.comparison.peers import whole_pattern
 from blporder.drawing.separator_tree import Level, level_colors, top_levels
 from blporder.drawing.style import FAINT, MUTED, panels
+from blporder.graph.checks import check_labels
 from blporder.ordering.api import dissect
+from blporder.ordering.result import Dissection
+from blporder.ordering.tree.blocks import Tree
+from blporder.separator.api import Separator
 
 # A finer mesh is drawn by a sample of its points, since its edges would merge into grey anyway.
 MOST_EDGES = 150_000
@@ -42,8 +46,8 @@ def separators(
         The matrix of the mesh.
     coordinates : array_like of shape (n, 2) or (n, 3)
         The position of each row of A.
-    dissection : Dissection, optional
-        The result of `blporder.dissect`. The default is
+    dissection : Dissection or Separator, optional
+        The result of `blporder.dissect`, or of `blporder.vertex_separator`. The default is
         ``dissect(A, hybrid=False, balanced=True)``.
     levels : int, optional
         How many levels of separators to draw: by default 4 in a plane, and 2 in space.
@@ -69,6 +73,8 @@ def separators(
         levels = 4 if points.shape[1] == 2 else 2
     if dissection is None:
         dissection = dissect(pattern, hybrid=False, balanced=True)
+    elif isinstance(dissection, Separator):
+        dissection = _one_level(check_labels(dissection.labels, n))
     found = [level for level in top_levels(dissection, levels)[:levels] if level.is_separator.any()]
     if len(dissection.perm) != n:
         raise ValueError(f"the dissection has {len(dissection.perm)} rows, but the matrix has {n}")
@@ -86,6 +92,15 @@ def separators(
     ax.set_aspect("equal")
     ax.set_axis_off()
     return ax
+
+
+def _one_level(labels: NDArray[Any]) -> Dissection:
+    """The two shores, under their separator."""
+    *shores, cut = np.bincount(labels, minlength=3)
+    widths = np.array([*filter(None, shores), cut])
+    parent = np.append(np.full(len(widths) - 1, len(widths) - 1), -1)
+    tree = Tree(widths.cumsum() - widths, widths.cumsum(), parent)
+    return Dissection(np.argsort(labels, kind="stable"), tree, "dissection")
 
 
 def _check_coordinates(coordinates: ArrayLike, n: int, ax: Any) -> NDArray[np.float64]:

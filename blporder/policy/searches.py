@@ -56,6 +56,8 @@ class Search(NamedTuple):
 
 
 PAPER = Search()
+# The value of `heavy_edge` for each name that `matching=` takes.
+MATCHINGS = {"heavy-edge": True, "random": False}
 # The patience that fm=True gives a search.
 FM_PATIENCE = 300
 

@@ -81,6 +81,7 @@ class Strategy:
     fewest_leaves: int = 1  # A small core gets smaller leaves, so that it has about this many.
     max_multisected_vertices: float = 150_000  # Multisection keeps the whole region in memory.
     has_trials: bool = True  # Whether samples of the core may change the searches and the rule.
+    separator: Callable[..., Any] | None = None  # The caller's own, in place of every search.
 
     def for_core(self, vertices: int) -> Strategy:
         """With the shares turned into sizes."""
@@ -94,12 +95,13 @@ class Strategy:
 
     def tier(self, vertices: int, core_vertices: int) -> Tier | None:
         """What a region gets, or None if one kernel is to order its whole subtree."""
-        if vertices <= self.min_tier_vertices:
-            return None
-        for tier in self.tiers:
+        is_small = vertices <= self.min_tier_vertices
+        for tier in () if is_small else self.tiers:
             if vertices >= min(tier.min_share * core_vertices, tier.min_vertices):
                 return tier
-        if vertices <= max(limits.MAX_SUBTREE_VERTICES, limits.MAX_SUBTREE_SHARE * core_vertices):
+        largest = max(limits.MAX_SUBTREE_VERTICES, limits.MAX_SUBTREE_SHARE * core_vertices)
+        # A kernel could not call the caller's function.
+        if (is_small or vertices <= largest) and self.separator is None:
             return None
         small = self.small
         search = small.light_search if vertices < small.light_below else small.search

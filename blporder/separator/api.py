@@ -23,7 +23,7 @@ from blporder.graph.checks import (
 )
 from blporder.graph.convert import as_graph
 from blporder.graph.graph import Graph
-from blporder.policy.searches import FM_PATIENCE, PRESETS, Search
+from blporder.policy.searches import FM_PATIENCE, MATCHINGS, PRESETS, Search
 from blporder.separator.bounds import (
     as_goal,
     check_bounds,
@@ -167,22 +167,22 @@ def refine_separator(
     """
     searches = _choose_searches(preset, matching, fm, shortcut)
     graph = as_graph(A)
-    start = check_labels(labels, len(graph.offsets) - 1)
-    _check_separates(graph, start)
+    start = check_separator(graph, labels)
     return _separate(graph, start, searches, seed, workers, costs, weights, bounds)
 
 
 def _choose_searches(preset: Any, matching: Any, fm: Any, shortcut: Any) -> list[Search]:
     changes: dict[str, Any] = {"shortcut": bool(check_switch(shortcut, "shortcut"))}
     if matching is not None:
-        kinds = {"heavy-edge": True, "random": False}
-        changes["heavy_edge"] = check_choice(matching, kinds, "matching")
+        changes["heavy_edge"] = check_choice(matching, MATCHINGS, "matching")
     if check_switch(fm, "fm") is not None:
         changes["patience"] = FM_PATIENCE if fm else 0
     return [search._replace(**changes) for search in check_choice(preset, PRESETS, "preset")]
 
 
-def _check_separates(graph: Graph, labels: Bytes) -> None:
+def check_separator(graph: Graph, given: Any) -> Bytes:
+    """The labels of a separator of this graph."""
+    labels = check_labels(given, len(graph.offsets) - 1)
     crossing = np.repeat(labels == 0, np.diff(graph.offsets)) & (labels == 1)[graph.neighbors]
     if crossing.any():
         edge = crossing.argmax()
@@ -191,6 +191,7 @@ def _check_separates(graph: Graph, labels: Bytes) -> None:
             f"labels are not a separator: an edge joins vertex {v} in shore 0 "
             f"to vertex {graph.neighbors[edge]} in shore 1"
         )
+    return labels
 
 
 def _separate(

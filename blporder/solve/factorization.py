@@ -319,7 +319,7 @@ def _new_solver(
     n, graph = A.shape[0], graph_of(compressed_lists(A))
     if (count := options.get("factorizations")) is not None:
         options = options | {"factorizations": check_integer(count, "factorizations", 1)}
-    elif options.get("preset") is None:
+    elif options.get("preset") is None and options.get("separator") is None:
         options = options | {"factorizations": 1}
     is_postorder = False
     # LU orders for its pivots, unless an option speaks of the caller's own indices.

@@ -86,6 +86,18 @@ def test_separators_mark_their_own_points_level_by_level():
     assert marks.get_offsets().tolist() == [[3, 0]]
 
 
+@pytest.mark.parametrize("dimensions", [2, 3])
+@pytest.mark.parametrize("labels", [[0, 0, 2, 1, 1, 2, 0], [2, 1, 1, 2, 1, 1, 1], 7 * [0]])
+def test_separators_take_one_separator(labels, dimensions):
+    points = np.pad(LINE, [(0, 0), (0, dimensions - 2)]) + np.sin(np.arange(7))[:, None]
+    ax = plot.separators(PATH, points, blporder.Separator(np.array(labels), 0.0))
+    marked = np.asarray(ax.collections[-1].get_offsets()) if 2 in labels else np.empty((0, 2))
+    assert len(marked) == labels.count(2)
+    if dimensions == 2:
+        assert marked[::-1].tolist() == points[np.equal(labels, 2)].tolist()
+    assert saved(ax).startswith(b"\x89PNG")
+
+
 @pytest.mark.parametrize(
     ("levels", "spans"), [(1, [(0, 3), (3, 3)]), (4, [(3, 3), (0, 1), (1, 1)])]
 )

@@ -28,6 +28,7 @@ from blporder.ordering.dissection.ordering import (
     order_greedily,
     try_multisection,
 )
+from blporder.ordering.dissection.own_separator import ask_for_separator
 from blporder.ordering.dissection.separation import resolve_cut_cliques, separator_problem
 from blporder.ordering.dissection.subtree import order_subtree
 from blporder.policy import limits
@@ -110,8 +111,11 @@ def _separate(
     region: Region, tier: Tier, seed: int, parent_size: float, context: Context
 ) -> Task[Bytes | None]:
     release_freed(len(region.sizes))  # Return its parent's memory to the system.
-    is_sent = size_of(region) <= limits.MAX_SENT_SEARCH_SHARE * context.total
     graph, goal = separator_problem(region, tier.balance, parent_size)
+    if (function := context.strategy.separator) is not None:
+        [labels] = yield [partial(ask_for_separator, function, region, graph)]
+        return labels
+    is_sent = size_of(region) <= limits.MAX_SENT_SEARCH_SHARE * context.total
     send = context.send if is_sent else None
     labels = yield from best_separator(graph, goal, tier.searches, seed, send=send)
     if labels is not None:

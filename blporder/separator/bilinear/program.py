@@ -14,9 +14,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from blporder._kernel import Bytes, Floats, Ints, Records, inline, kernel, record, step
+from blporder._kernel import Bytes, Floats, Ints, Records, fill, inline, kernel, record, step
 from blporder.graph.graph import adjacent, degree, vertex_count
-from blporder.separator.partition import SEPARATOR, Goal, Partition, WeightedGraph, total_weight
+from blporder.separator.partition import (
+    SEPARATOR,
+    Goal,
+    Partition,
+    WeightedGraph,
+    new_partition,
+    tally,
+    total_weight,
+)
 
 EPSILON = 1e-6  # ε, the size of a c-perturbation
 # Gradients and gains below this count as zero. It must be well under ε.
@@ -72,6 +80,18 @@ def point_at(graph: WeightedGraph, partition: Partition) -> Point:
         terms=np.empty(1, TERMS),
     )
     _copy_shores(graph, point, partition)
+    return point
+
+
+@kernel
+def point_with(graph: WeightedGraph, values: Floats, gamma: float) -> Point:
+    """Any x and y, under any γ. All entries are watched, so the cost is that of the whole graph."""
+    no_shores = new_partition(vertex_count(graph))
+    fill(no_shores.labels, SEPARATOR)
+    tally(graph, no_shores)
+    point = point_at(graph, no_shores)
+    point.terms[0].gamma = gamma
+    return_to(graph, point, values)
     return point
 
 

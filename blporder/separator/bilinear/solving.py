@@ -39,6 +39,12 @@ def solve_program(
     graph: WeightedGraph, point: Point, goal: Goal, algorithm: int, result: Partition
 ) -> None:
     """Climb from the point, and write the separator that it ends near into `result`."""
+    climb_by(graph, point, goal, algorithm)
+    round_to_partition(graph, point, goal, result)
+
+
+@kernel
+def climb_by(graph: WeightedGraph, point: Point, goal: Goal, algorithm: int) -> None:
     entries = len(point.values)
     if algorithm == MCA:
         climb(graph, point, goal)
@@ -47,7 +53,6 @@ def solve_program(
     else:
         best, saved = np.empty(entries, np.float64), np.empty(entries, np.float64)
         climb_perturbing_penalty(graph, point, goal, best, saved)
-    round_to_partition(graph, point, goal, result)
 
 
 @step
@@ -68,7 +73,7 @@ def climb_perturbing_costs(graph: WeightedGraph, point: Point, goal: Goal, saved
 @inline
 def has_risen(point: Point, before: float) -> bool:
     """Whether the objective is higher than before, by more than its rounding errors."""
-    return objective(point) > before + 1e-7 + 1e-10 * abs(before)
+    return objective(point) > before + 1e-7 + 1e-10 * abs(before) + 1e-12 * point.terms[0].gamma
 
 
 @step

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from blporder._kernel import Bytes, Ints, fill, kernel
+from blporder._kernel import Bytes, Ints, copy_into, fill, kernel
 from blporder._kernel.random import Rng
 from blporder.graph.graph import vertex_count
 from blporder.policy import limits
@@ -46,6 +46,19 @@ def coarsen(
             break
         levels.append(level)
     return levels
+
+
+@kernel
+def coarsening_maps(graph: WeightedGraph, search: Search, rng: Rng) -> Ints:
+    """Each coarse level's `coarse_of`, end to end, since Python cannot be handed a list."""
+    levels, length = coarsen(graph, no_labels(graph), search.coarsest, search, rng), 0
+    for level in levels:
+        length += len(level.coarse_of)
+    maps, start = np.empty(length, np.int32), 0
+    for level in levels:
+        copy_into(maps[start:], level.coarse_of, len(level.coarse_of))
+        start += len(level.coarse_of)
+    return maps
 
 
 @kernel
