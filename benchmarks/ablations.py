@@ -1,6 +1,6 @@
 """What each part of a preset is worth: the flops and the time without it, over those with it.
 
-    python benchmarks/ablations.py [FOLDER ...] [--preset strong] [--hard-shapes] [--names NAME ...]
+    python benchmarks/ablations.py FOLDER ... [--preset strong] [--names NAME ...]
 
 Each class of matrix gets a geometric mean. The presets run by turns, on one worker unless told
 otherwise. Keep the machine idle.
@@ -11,14 +11,10 @@ import math
 from collections import defaultdict
 from dataclasses import replace
 from functools import partial
-from itertools import combinations
 from pathlib import Path
 from statistics import geometric_mean
 from types import SimpleNamespace
 from unittest import mock
-
-import numpy as np
-import scipy.sparse as sp
 
 import blporder
 from blporder import gallery
@@ -114,62 +110,6 @@ def order(A, preset="default", seed=0, without=None, workers=None):
         return order_matrix(A, keeps_pattern=False, settings=settings, workers=workers).perm
 
 
-def with_long_rows(A, rows, length):
-    """A, bordered by rows that each have `length` entries in random places."""
-    rng, n = np.random.default_rng(0), A.shape[0]
-    places = np.repeat(np.arange(rows), length), rng.integers(n, size=rows * length)
-    border = sp.coo_array((np.ones(rows * length), places), (rows, n))
-    return sp.block_array([[A, None], [border, sp.eye_array(rows)]], format="csr")
-
-
-def random_two_tree(n):
-    """A chordal graph: each vertex joins both ends of an earlier edge."""
-    rng, edges = np.random.default_rng(0), [(0, 1)]
-    for v in range(2, n):
-        edges += [(end, v) for end in edges[rng.integers(len(edges))]]
-    return sp.csr_array((np.ones(len(edges)), tuple(np.transpose(edges))), (n, n))
-
-
-def spectral_elements(elements, degree):
-    """Collocation in a cube: each point is joined to its three whole lines within an element."""
-    points = np.arange(elements)[:, None] * degree + np.arange(degree + 1)
-    cells = sp.csr_array(
-        (np.ones(points.size), points.ravel(), np.arange(elements + 1) * (degree + 1))
-    )
-    line = cells.T @ cells
-    return sp.kronsum(sp.kronsum(line, line), line, format="csr")
-
-
-def crossed_effects(levels, share):
-    """Effects for each triple of five crossed factors, of whose cells this share is observed."""
-    rng = np.random.default_rng(0)
-    cells = rng.integers(levels, size=(int(share * levels**5), 5))
-    effects = [
-        k * levels**3 + cells[:, triple] @ levels ** np.arange(3)
-        for k, triple in enumerate(map(list, combinations(range(5), 3)))
-    ]
-    effects += [
-        10 * levels**3 + k * levels**2 + cells[:, pair] @ [1, levels]
-        for k, pair in enumerate(map(list, combinations(range(5), 2)))
-    ]
-    columns = np.transpose(effects).ravel()
-    design = sp.csr_array((np.ones(len(columns)), columns, 20 * np.arange(len(cells) + 1)))
-    return design.T @ design
-
-
-def hard_shapes():
-    """Graphs that the guards are there for, each a class of its own."""
-    blocks = sp.block_diag(800 * [gallery.laplacian(7, 7)])
-    yield "dense rows", with_long_rows(gallery.scale_free(30_000), 10, 15_000)
-    yield "long rows", with_long_rows(gallery.laplacian(30, 30, 30), 60, 200)
-    yield "hubs", with_long_rows(blocks, 20, 1500)
-    yield "chordal", random_two_tree(100_000)
-    yield "bar", gallery.laplacian(2000, 5, 5)
-    yield "spectral", spectral_elements(8, 4)
-    yield "crossed", crossed_effects(9, 0.05)
-    yield "grid", gallery.laplacian(40, 40, 40)
-
-
 def measure(A, ablations, args):
     """The flops and the seconds without each part, over those of the whole preset."""
     from suite import clocked
@@ -194,9 +134,8 @@ def main():
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
-    parser.add_argument("folders", nargs="*", type=Path)
+    parser.add_argument("folders", nargs="+", type=Path)
     parser.add_argument("--names", nargs="*", help="default: all of the suite 'fill'")
-    parser.add_argument("--hard-shapes", action="store_true", help="add generated hard cases")
     parser.add_argument("--preset", choices=["default", "strong"], default="default")
     parser.add_argument("--parts", nargs="+", choices=ABLATIONS, help="only these rows")
     parser.add_argument("--seeds", type=int, default=2)
@@ -208,8 +147,6 @@ def main():
     for folder in args.folders:
         for _, kind, A in matrices(SimpleNamespace(folder=folder, names=args.names, suite="fill")):
             classes[kind].append(measure(A, ablations, args))
-    for kind, A in hard_shapes() if args.hard_shapes else ():
-        classes[kind].append(measure(A, ablations, args))
 
     def cell(results, name):
         flops, seconds = map(geometric_mean, zip(*(each[name] for each in results), strict=True))

@@ -24,7 +24,7 @@ from blporder.comparison.factors import stand_in_values
 from blporder.comparison.peers import whole_pattern
 
 PEERS = ("amd", "nesdis")
-MESHES = ("mesh2d", "mesh3d", "structural")
+MESHES = ("mesh2d", "mesh3d", "grid", "structural")
 COUNTS = ("flops", "nnz", "critical_flops", "height")
 SMALLEST_TIMED = 10_000
 # Each names its preset, since without one `factorize` orders for a single solve.

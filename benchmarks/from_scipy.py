@@ -3,8 +3,8 @@
     pip install ".[scipy-users]"
     OPENBLAS_NUM_THREADS=1 OMP_THREAD_LIMIT=1 python benchmarks/from_scipy.py [NAME ...]
 
-Each run is a new process, so loading blporder counts. A figure is the least of three runs, taken
-by turns, over the same for SciPy alone. The memory needs Linux. Keep the machine idle.
+Each run is a new process, so loading blporder counts. A time is the least of three runs, taken
+by turns. The memory is over SciPy's, without CHOLMOD, and needs Linux. Keep the machine idle.
 """
 
 import multiprocessing
@@ -165,7 +165,7 @@ def row(name):
     expected, *found = (result for *_, result in runs[0])
     difference = np.abs(found - expected).max() / np.abs(expected).max()
     scipys, plain, cholmod = np.min([[run[:2] for run in turn] for turn in runs], axis=0)
-    figures = scipys[0], *plain / scipys, cholmod[0] / scipys[0]
+    figures = scipys[0], plain[0], cholmod[0], plain[1] / scipys[1]
     return [PROGRAMS[name].__doc__, *figures, f"{difference:.0e}"]
 
 
@@ -173,7 +173,8 @@ def main():
     parser = script_parser(__doc__)
     parser.add_argument("names", nargs="*", help=f"default: all of {', '.join(PROGRAMS)}")
     rows = [row(name) for name in parser.parse_args().names or PROGRAMS]
-    print_table(["", "SciPy, s", "time", "memory", "time with CHOLMOD", "difference"], rows)
+    heading = ["seconds without", "with blporder", "and with CHOLMOD", "memory", "difference"]
+    print_table(["program", *heading], rows)
 
 
 if __name__ == "__main__":

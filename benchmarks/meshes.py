@@ -13,9 +13,8 @@ from typing import NamedTuple
 
 import gmsh
 import numpy as np
-import scipy.io
 import scipy.sparse as sp
-from suite import graph_of, script_parser
+from suite import graph_of, script_parser, write_folder
 
 HXT = 10  # Gmsh's number for its fastest mesher of volumes.
 
@@ -100,14 +99,11 @@ def main():
     parser.add_argument("folder", type=Path)
     parser.add_argument("--coarsen", type=float, default=1.0, help="make the edges so much longer")
     args = parser.parse_args()
-    args.folder.mkdir(parents=True, exist_ok=True)
-    index = ["name\tclass\tsuites"]
-    for name, mesh in MESHES.items():
-        lower = pattern_of(elements_of(mesh, args.coarsen))
-        scipy.io.mmwrite(args.folder / f"{name}.mtx", lower, field="pattern", symmetry="symmetric")
-        index.append(f"{name}\tmesh{mesh.dimension}d\tfill")
-        print(f"{name}: {lower.shape[0]:,} rows", flush=True)
-    (args.folder / "index.tsv").write_text("\n".join(index) + "\n", encoding="utf-8")
+    named = (
+        (name, f"mesh{mesh.dimension}d", pattern_of(elements_of(mesh, args.coarsen)))
+        for name, mesh in MESHES.items()
+    )
+    write_folder(args.folder, named)
 
 
 if __name__ == "__main__":

@@ -23,7 +23,8 @@ VARIANTS = {
     "blp_hefm": {"preset": "paper", "fm": True},
 }
 COLUMNS = VARIANTS | {preset: {"preset": preset} for preset in ("fast", "default", "strong")}
-IRREGULAR = ("p2p", "social", "optimization", "hard")
+IRREGULAR = {"p2p", "social", "optimization", "hard", "network"}
+IRREGULAR |= {"dense rows", "hubs", "chordal", "crossed"}
 
 
 def ablations():
@@ -91,7 +92,7 @@ def report_ablation(measured, columns):
             row.append(geometric_mean(times[row[0]] for _, times in group) if group else "")
     counts = list(map(len, groups))
     heading = [
-        f"size, {counts[0]} meshes and grids",
+        f"size, {counts[0]} regular",
         "time",
         f"size, {counts[1]} irregular",
         "time",

@@ -69,7 +69,7 @@ def measure(command, folder, rounds):
         our_flops, flops = next((map(float, call[3:]) for call in calls if call[3]), (None, None))
     answered = ", ".join(f"{name} {some} of {every}" for some, every, name, *_ in calls)
     plain, under_run = (min(turn[k][0] for turn in turns) for k in (0, 1))
-    return answered, our_flops / flops if flops else "", plain, under_run, under_run / plain
+    return plain, under_run, our_flops / flops if flops else "", answered
 
 
 def main():
@@ -82,7 +82,7 @@ def main():
         for name, command in programs(args.environment.absolute()).items():
             rows.append([name, *measure(command, folder, args.rounds)])
             print(*rows[-1], file=sys.stderr)
-    heading = ["program", "calls answered", "flops", "seconds without", "under `run`", "time"]
+    heading = ["program", "seconds without", "with blporder", "flops", "calls answered"]
     print_table(heading, rows)
 
 

@@ -13,6 +13,7 @@ import time
 from pathlib import Path
 
 import numpy as np
+import scipy.io
 import scipy.sparse as sp
 
 import blporder
@@ -57,6 +58,18 @@ def matrices(args):
     for name in names:
         kind = index.get(name, {}).get("class") or listed.get(name, "other")
         yield name, kind, blporder.read_matrix(files[name]).tocsr()
+
+
+def write_folder(folder, named):
+    """Write each name, class and matrix as a pattern, with an index."""
+    folder.mkdir(parents=True, exist_ok=True)
+    index = ["name\tclass\tsuites"]
+    for name, kind, A in named:
+        lower = sp.tril(abs(A) + abs(A.T)).astype(bool).astype(np.int8)
+        scipy.io.mmwrite(folder / f"{name}.mtx", lower, field="pattern", symmetry="symmetric")
+        index.append(f"{name}\t{kind}\tfill")
+        print(f"{name}: {lower.shape[0]:,} rows", flush=True)
+    (folder / "index.tsv").write_text("\n".join(index) + "\n", encoding="utf-8")
 
 
 def graph_of(cells, n):

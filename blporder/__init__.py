@@ -25,7 +25,7 @@ from typing import TYPE_CHECKING, Any
 
 from blporder._forks import delaying_forks as _delaying_forks
 
-__version__ = "0.4.0"
+__version__ = "0.5.0"
 
 if TYPE_CHECKING:
     from blporder._errors import FormatError as FormatError

@@ -173,7 +173,8 @@ class Program:
         n, gamma = len(self._costs), self.gamma if gamma is None else gamma
         if isinstance(gamma, bool) or not isinstance(gamma, numbers.Real):
             raise TypeError(f"gamma must be a number, not {type(gamma).__name__}")
-        if not 0 <= float(gamma) <= (most := _MAX_GAMMA_FACTOR * (self.gamma or 1)):
+        most = _MAX_GAMMA_FACTOR * (self.gamma or 1)
+        if not 0 <= float(gamma) <= most:
             raise ValueError(f"gamma must be from 0 to {most:g}, not {gamma}")
         values = np.column_stack([check_shares(x, "x", n), check_shares(y, "y", n)])
         return point_with(self._graph, values.ravel(), float(gamma) * self._cost_scale)

@@ -92,7 +92,7 @@ def test_an_upward_import_is_noticed(source):
 ORDERING_LAYERS = [
     {"__init__", "api"},
     {"updating"},
-    {"stages", "columns"},
+    {"stages", "columns", "old_pickles"},
     {"pipeline", "result"},
     {"rivals", "trials", "polishing"},
     {"candidates"},

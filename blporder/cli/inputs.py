@@ -97,32 +97,17 @@ class Input:
 
     def values(self, path: str, are_labels: bool = False) -> NDArray[Any]:
         """One number a row. For an edge list, each may follow its vertex's id, in any order."""
-        from blporder.io.empty_rows import listed_ids
+        from blporder.io.empty_rows import listed_ids, with_empty_labels, with_empty_values
         from blporder.io.number_list import read_rows
 
         table = read_rows(path, (1,) if self.ids is None else (1, 2))
         if (listed := listed_ids(self._all_ids, len(table))) is not None:
-            return self._with_empty_rows(path, table, listed, are_labels)
+            if are_labels:
+                return with_empty_labels(path, table, listed, self._all_ids, self.weights)
+            return with_empty_values(path, table, listed, self._all_ids)
         if self.one_a_row(path, table).shape[1] == 1:
             return table[:, 0]
         return table[self._rows(path, table[:, 0]).argsort(), 1]
-
-    def _with_empty_rows(
-        self, path: str, table: NDArray[Any], listed: NDArray[Any], are_labels: bool
-    ) -> NDArray[Any]:
-        """The empty rows of triplets, which the table lacks, join the lighter shore or count 1."""
-        from blporder.io.empty_rows import with_empty_values
-
-        if table.shape[1] == 2:
-            table = table[table[:, 0].argsort()]
-            if (table[:, 0] != listed).any():
-                raise ValueError(f"{path}: its ids are not those that {self.name} lists")
-        if not are_labels:
-            return with_empty_values(table[:, -1], listed, self._all_ids, empty=1)
-        labels = with_empty_values(table[:, -1], listed, self._all_ids, empty=2)
-        weights = 1 if self.weights is None else self.weights
-        first, second = (((labels == shore) * weights).sum() for shore in (0, 1))
-        return with_empty_values(table[:, -1], listed, self._all_ids, empty=int(second < first))
 
     def rows(self, spec: str) -> NDArray[Any]:
         """The rows that a file names, or a list such as ``3,4,7``."""

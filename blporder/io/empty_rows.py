@@ -1,4 +1,4 @@
-"""Complete the files about triplets that lack their empty rows.
+"""What it takes to read the files that earlier releases stored about a matrix of triplets.
 
 Version 0.1 read triplets as an edge list, as did 0.2 after a comment, and gave a row only to each
 index that they list. So their permutations, labels, weights and costs leave out the others.
@@ -38,9 +38,22 @@ def with_empty_rows(ordered: NDArray[np.int64], ids: NDArray[np.int64]) -> NDArr
 
 
 def with_empty_values(
-    numbers: NDArray[Any], listed: NDArray[np.int64], ids: NDArray[np.int64], empty: int
+    path: str, table: NDArray[Any], listed: NDArray[np.int64], ids: Any, empty: int = 1
 ) -> NDArray[Any]:
-    """A number for each id, from one for each that is listed."""
-    values = np.full(len(ids), empty, numbers.dtype)
-    values[np.isin(ids, listed)] = numbers[np.isin(listed, ids)]
+    """A number for each id. The table has one for each that is listed, perhaps after that id."""
+    if table.shape[1] == 2:
+        table = table[table[:, 0].argsort()]
+        if (table[:, 0] != listed).any():
+            raise ValueError(f"{path}: its ids are not those that the matrix's file lists")
+    values = np.full(len(ids), empty, table.dtype)
+    values[np.isin(ids, listed)] = table[np.isin(listed, ids), -1]
     return values
+
+
+def with_empty_labels(
+    path: str, table: NDArray[Any], listed: NDArray[np.int64], ids: Any, weights: Any
+) -> NDArray[Any]:
+    """The empty rows join the lighter shore."""
+    labels = with_empty_values(path, table, listed, ids, empty=2)
+    first, second = (np.sum((labels == k) * (1 if weights is None else weights)) for k in (0, 1))
+    return with_empty_values(path, table, listed, ids, empty=int(second < first))

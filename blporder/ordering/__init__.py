@@ -1,8 +1,5 @@
 """Fill-reducing orderings: reductions, greedy elimination and nested dissection."""
 
-import sys
+from blporder.ordering.old_pickles import restore_old_homes
 
-from blporder.ordering import result
-
-# Pickles from versions up to 0.3 look for the result's classes in these modules, and in `pipeline`.
-sys.modules[f"{__name__}.assembly"] = sys.modules[f"{__name__}.problem"] = result
+restore_old_homes()

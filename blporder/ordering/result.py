@@ -52,7 +52,6 @@ class History(NamedTuple):
     hybrid: bool
     balanced: bool
     columns: Columns | None = None  # A fresh dissection leaves them for its first update to count.
-    # Version 0.3 stored neither of these.
     effort: tuple[str, int | None] | None = None  # The settings' name, and `factorizations`.
     checksum: int | None = None  # Of the permutation and the tree, which a program may edit.
 
@@ -130,7 +129,7 @@ class Dissection:
         return np.concatenate([order[columns], self.perm[first_stage:]], dtype=np.intp), sizes
 
     def _elimination_tree(self) -> Ints:
-        """Without the pattern, which 0.2 did not store, each block counts as dense."""
+        """Without a stored pattern, each block counts as dense."""
         if not self._history:
             parent, tree = np.arange(1, len(self.perm) + 1, dtype=np.int32), self.tree
             parent[tree.stop - 1] = np.append(tree.start, -1)[tree.parent]

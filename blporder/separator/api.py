@@ -105,9 +105,10 @@ def vertex_separator(
 
     Notes
     -----
-    The graph is coarsened by matching. On each level, from the coarsest, the separator is improved
-    by mountain climbing on the bilinear program of [1]_. All presets but "paper" also use
-    Fiduccia-Mattheyses moves, and a maximum flow near the separator [2]_.
+    The graph is coarsened by matching. Under "paper", the separator is then improved on each level
+    by mountain climbing on the bilinear program of [1]_. The other presets first make
+    Fiduccia-Mattheyses moves, climb wherever those leave something to gain, and end with a maximum
+    flow near the separator [2]_.
 
     The problem is NP-hard, so the result need not be the cheapest separator.
 

@@ -15,7 +15,7 @@ NONE = -1
 # CHOLMOD uses supernodes from this many flops for each entry of the factor.
 SUPERNODAL_FROM = 40
 VALUE_BYTES = 8
-# CHOLMOD's seconds on one core for a flop, an entry and a row: see docs/comparing.md.
+# CHOLMOD's seconds on one core for a flop, an entry and a row: see docs/method.md.
 SUPERNODAL_SECONDS, SIMPLICIAL_SECONDS = (4.4e-11, 1.7e-9, 1.4e-6), (1.5e-10, 2.4e-8, 7e-8)
 
 

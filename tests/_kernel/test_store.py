@@ -57,7 +57,7 @@ class Install:
         shutil.copytree(source / "_kernel", self.package / "_kernel", ignore=ignore)
         for name in "_forks.py", "_memory.py":
             shutil.copy(source / name, self.package)
-        for folder in ("", "symbolic/", "separator/"):
+        for folder in ("", "policy/", "symbolic/", "separator/"):
             self.write(f"{folder}__init__.py", "")
         self.write("graph/helper.py", HELPER.format(1))
         self.write("ordering/tiny.py", KERNELS)

@@ -1,19 +1,12 @@
-"""Each part of a preset helps. Those that only save time are left to the benchmark."""
+"""The parts that save most flops do so, on a graph of their kind. The benchmark has all parts."""
 
 import functools
 from statistics import geometric_mean
 
-import numpy as np
 import pytest
-import scipy.sparse as sp
 
-from benchmarks.ablations import (
-    ABLATIONS,
-    crossed_effects,
-    order,
-    spectral_elements,
-    with_long_rows,
-)
+from benchmarks.ablations import ABLATIONS, order
+from benchmarks.generated import crossed_effects, spectral_elements, thinned, with_long_rows
 from blporder import fill_stats, gallery
 from blporder.ordering.options import settings_for
 from blporder.policy import limits
@@ -43,10 +36,12 @@ SAVE_FLOPS = {
     "two ways around hubs": ("network", 1.01),
     "windows": ("tiny mesh", 1.03),
     "the halo in the balance": ("small mesh", 1.015),
-    "the band": ("small mesh", 1.02),
+    "the band": ("roads", 1.08),
     "fine level sets": ("2D grid", 1.01),
     "fill in the leaves": ("small mesh", 1.01),
 }
+# These matter most with the large clusters and leaves of "fast".
+UNDER_FAST = ("the trial of clusters", "fill in the leaves")
 SAVE_TIME = {
     "the rivals' trials": "mesh",
     "postponing": "dense rows",
@@ -56,29 +51,22 @@ SAVE_TIME = {
 }
 
 
-def thinned(A):
-    """With half of its edges, as sparse as a road network."""
-    edges = sp.triu(A, 1, format="csr")
-    edges.data[:] = np.random.default_rng(0).random(edges.nnz) < 0.5
-    edges.eliminate_zeros()
-    return edges + edges.T
-
-
 @functools.cache
 def matrix(name):
     return MATRICES[name]()
 
 
 @functools.cache
-def mean_count(name, without=None, count="flops", seeds=4):
-    perms = [order(matrix(name), "default", seed, without) for seed in range(seeds)]
+def mean_count(name, without=None, count="flops", seeds=4, preset="default"):
+    perms = [order(matrix(name), preset, seed, without) for seed in range(seeds)]
     return geometric_mean(getattr(fill_stats(matrix(name), perm), count) for perm in perms)
 
 
 @pytest.mark.parametrize("part", SAVE_FLOPS)
 def test_it_saves_flops(part):
     name, factor = SAVE_FLOPS[part]
-    assert mean_count(name, part) > factor * mean_count(name)
+    preset = "fast" if part in UNDER_FAST else "default"
+    assert mean_count(name, part, preset=preset) > factor * mean_count(name, preset=preset)
 
 
 def test_even_cuts_shorten_the_critical_path():

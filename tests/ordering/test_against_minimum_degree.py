@@ -5,7 +5,7 @@ import pytest
 import scipy.sparse as sp
 
 import blporder
-from benchmarks.ablations import crossed_effects, with_long_rows
+from benchmarks.generated import crossed_effects, with_long_rows
 from blporder import fill_stats, gallery, nested_dissection
 from blporder.graph.convert import as_graph
 from blporder.graph.region import whole_region

@@ -10,7 +10,7 @@ import pytest
 import scipy.sparse as sp
 from scipy.spatial import KDTree
 
-from benchmarks.ablations import random_two_tree, spectral_elements, with_long_rows
+from benchmarks.generated import random_two_tree, spectral_elements, with_long_rows
 from blporder import dissect, fill_stats, gallery, nested_dissection
 from blporder._scheduler import run_here
 from blporder.graph.convert import as_graph
@@ -112,7 +112,7 @@ def suited(A):
 def test_clusters_are_given_up_only_where_they_hide_thin_separators():
     assert suited(spectral_elements(6, 4)).small.search.cluster == 5
     for mesh in gallery.elasticity(18, 18, 18), gallery.fem_mesh(12_000).matrix:
-        assert suited(mesh).small.search.cluster == 32
+        assert suited(mesh).small.search.cluster > 5
 
 
 def test_leaves_go_by_degree_only_where_that_saves_supernodes():

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 import scipy.sparse as sp
 
-from benchmarks.ablations import spectral_elements
+from benchmarks.generated import spectral_elements
 from blporder import dissect, factorize, fill_stats, gallery, nested_dissection
 from blporder.ordering import pipeline
 from blporder.policy.presets import PRESETS

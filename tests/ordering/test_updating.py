@@ -222,14 +222,15 @@ def test_a_tearing_mesh_stays_near_a_fresh_ordering_at_every_step():
 @pytest.mark.parametrize("edit", ["reversed", "flat", "short", "cycle"])
 @pytest.mark.parametrize("A", [GRID, linked(GRID, [0], [900])], ids=["same", "changed"])
 def test_an_edited_previous_is_not_trusted(A, edit, has_checksum):
-    d = dissect(GRID)
+    d = dissect(GRID, hybrid=False)  # A greedy winner would have no tree to spoil.
     if not has_checksum:
         d = replace(d, _history=d._history._replace(checksum=None, effort=None))
-    assert dissect(A, previous=d).reused > 0.5
+    assert dissect(A, previous=d, hybrid=False).reused > 0.5
     if edit == "reversed":
         d.perm[:] = d.perm[::-1].copy()
     elif edit == "short":
         d.tree.stop[-1] -= 1
     else:
         d.tree.parent[:] = -1 if edit == "flat" else 0
-    assert_array_equal(nested_dissection(A, previous=d), nested_dissection(A))
+    found = nested_dissection(A, previous=d, hybrid=False)
+    assert_array_equal(found, nested_dissection(A, hybrid=False))

@@ -25,7 +25,7 @@ def _check_libraries(context: click.Context, option: click.Parameter, text: str)
     context_settings={"allow_interspersed_args": False},
     epilog=options.examples(
         "blporder run -- ./my_solver input",
-        "blporder run --balanced -- mpirun -n 8 ./my_solver input",
+        "mpirun -n 8 blporder run --balanced -- ./my_solver input",
         'eval "$(blporder run --print-env)"',
     ),
 )

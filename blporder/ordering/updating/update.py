@@ -15,9 +15,9 @@ import numpy as np
 
 from blporder._kernel import Flags, Ints
 from blporder._scheduler import Job, Task
-from blporder.graph.convert import adjacency
 from blporder.graph.region import has_clique_vertices
 from blporder.ordering.columns import counted_columns, permutation_and_tree
+from blporder.ordering.old_pickles import is_true_tree
 from blporder.ordering.options import paying_effort, settings_for
 from blporder.ordering.pipeline import Runtime
 from blporder.ordering.result import Columns, Dissection, History, Problem
@@ -182,7 +182,7 @@ def can_carry_over(previous: Dissection, problem: Problem, settings: Settings) -
     if (history.hybrid, history.balanced) != (settings.hybrid, settings.balanced):
         return False
     if history.checksum is None:
-        return _is_true(previous, history.problem)
+        return is_true_tree(previous, history.problem)
     return history.checksum == _checksum(previous)
 
 
@@ -203,21 +203,3 @@ def _checksum(found: Dissection) -> int:
     for array in found.perm, found.tree.start, found.tree.stop, found.tree.parent:
         checksum = zlib.crc32(np.ascontiguousarray(array, "<i8").data, checksum)
     return checksum
-
-
-def _is_true(found: Dissection, problem: Problem) -> bool:
-    """Whether it keeps the constraints, and each edge joins a block to itself or an ancestor."""
-    perm, (start, stop, parent) = found.perm, vars(found.tree).values()
-    blocks, ranks = np.arange(len(parent)), problem.ranks()
-    is_tiled = np.array_equal(np.append(0, stop), np.append(start, len(ranks)))
-    if not (is_tiled and len(perm) == len(ranks) and len(parent) == len(stop)):
-        return False
-    is_rising = (parent == -1) | ((parent > blocks) & (parent < len(parent)))
-    if not (is_rising.all() and (start < stop).all() and (np.diff(ranks[perm]) >= 0).all()):
-        return False
-    first = first_descendants(parent.astype(np.int32))
-    below = np.bincount(parent + 1, blocks + 1 - first, len(parent) + 1)[1:]
-    is_postorder = np.array_equal(below, blocks - first)
-    block_of = np.repeat(blocks, stop - start)[np.argsort(perm)]
-    lower, upper = np.sort(block_of[np.array(adjacency(problem.graph).nonzero())], axis=0)
-    return bool(is_postorder and (first[upper] <= lower).all())
