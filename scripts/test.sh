@@ -27,6 +27,7 @@ mkdir -p blporder/_kernel/__pycache__
 cp build/wheel/files/blporder/_kernel/shipped/* blporder/_kernel/__pycache__
 
 "$bin/mypy"
+sh scripts/docs.sh "$bin"
 "$bin/pytest" -n auto --maxprocesses 8 --dist worksteal --doctest-modules blporder tests
 
 status=0

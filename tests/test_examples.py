@@ -27,8 +27,9 @@ def test_every_example_has_a_test_and_is_in_the_manual():
         assert f"../examples/{script.name}" in manual
 
 
-@pytest.mark.parametrize("page", [MANUAL, MANUAL.with_name("from-scipy.md")], ids=lambda p: p.stem)
-def test_the_examples_in_the_manual(page):
+@pytest.mark.parametrize("name", ["solvers", "from-scipy", "separators"])
+def test_the_examples_in_the_manual(name):
+    page = MANUAL.with_stem(name)
     failed, attempted = doctest.testfile(str(page), module_relative=False, encoding="utf-8")
     assert attempted
     assert not failed
