@@ -11,7 +11,6 @@ root_doc = "README"
 include_patterns = ["*.md", "docs/*.md", "docs/*.rst", "benchmarks/*.md", "notebooks/*.ipynb"]
 
 myst_heading_anchors = 3
-myst_enable_extensions = ["dollarmath"]
 nb_execution_mode = "off"  # The tests run the notebooks.
 default_role = "py:obj"
 autodoc_member_order, autodoc_typehints = "bysource", "none"

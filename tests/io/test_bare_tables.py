@@ -23,7 +23,7 @@ def labelled(table):
 @pytest.fixture
 def read(tmp_path):
     def read(text, name="table.txt", **options):
-        (tmp_path / name).write_text(text)
+        (tmp_path / name).write_text(text, "utf-8")
         return read_file(tmp_path / name, **options)
 
     return read
