@@ -12,9 +12,12 @@ export OPENBLAS_NUM_THREADS=1 OMP_THREAD_LIMIT=1
 
 rm -rf build/wheel
 mkdir -p build
-# The run with bounds checks goes on beside all the rest, and reports at the end.
+# The run with bounds checks goes on beside all the rest, and reports at the end. It leaves
+# out the tests that compare flops over many seeds, since others run the same kernels.
 NUMBA_BOUNDSCHECK=1 "$bin/pytest" -q -p no:cacheprovider tests/_kernel/bounds_are_checked.py \
-    tests/graph tests/symbolic tests/separator tests/ordering >build/bounds.log 2>&1 &
+    tests/graph tests/symbolic tests/separator tests/ordering -m "not slow" \
+    --ignore tests/ordering/test_fill_ceilings.py --ignore tests/ordering/test_ablations.py \
+    >build/bounds.log 2>&1 &
 checked=$!
 trap 'kill "$checked" 2>/dev/null' EXIT
 

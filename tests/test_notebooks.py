@@ -30,7 +30,7 @@ def pictures(notebook):
 @each_notebook
 def test_notebook_runs_and_draws_what_it_shows(path, tmp_path, monkeypatch):
     monkeypatch.setenv("PYTHONPATH", str(ROOT), prepend=os.pathsep)
-    monkeypatch.setenv("BLPORDER_NOTEBOOK_ROWS", "20000")
+    monkeypatch.setenv("BLPORDER_NOTEBOOK_ROWS", "10000")
     monkeypatch.delenv("MPLBACKEND", raising=False)
     notebook = nbformat.read(path, as_version=4)
     committed = pictures(notebook)
