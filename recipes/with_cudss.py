@@ -1,7 +1,7 @@
-"""UNTESTED: this was written from cuDSS 0.7's reference, and has not been run on a GPU.
+"""UNTESTED: this was written from cuDSS's reference, and has not been run on a GPU.
 
 cuDSS takes the permutation from 0 as int32, and needs the sizes of a binary tree beside it to
-factorise subtrees side by side. Version 0.8 names the tree USER_ND_PARTITION_TREE.
+factorise subtrees side by side. Before version 0.8, the tree's name is USER_ELIMINATION_TREE.
 """
 
 import numpy as np
@@ -15,7 +15,7 @@ def set_ordering(handle, config, data, A, levels=10):
     perm, sizes = blporder.dissect(A, balanced=True).binary_tree(levels)
     depth = np.array([levels], np.int32)
     cudss.config_set(config, cudss.ConfigParam.ND_NLEVELS, depth.ctypes.data, depth.nbytes)
-    given = {cudss.DataParam.USER_PERM: perm, cudss.DataParam.USER_ELIMINATION_TREE: sizes}
+    given = {cudss.DataParam.USER_PERM: perm, cudss.DataParam.USER_ND_PARTITION_TREE: sizes}
     for name, values in given.items():
         narrow = values.astype(np.int32)
         cudss.data_set(handle, data, name, narrow.ctypes.data, narrow.nbytes)
