@@ -89,6 +89,7 @@ class Cholesky:
         roots = sp.diags_array(factor.diagonal())
         upper = sp.csc_array(roots @ factor.conj().T)
         factor.data /= np.repeat(factor.diagonal(), np.diff(factor.indptr))
+        factor.setdiag(1)  # A complex number over itself may be off by a rounding error.
         return Triangles(self.order, self.order, factor, upper)
 
     def _reordered(self, solve: Callable[[NDArray[Any]], Any], b: NDArray[Any]) -> NDArray[Any]:

@@ -88,6 +88,12 @@ def test_the_factors_multiply_to_the_permuted_matrix(A, backend):
     assert not hasattr(lu, "lower")
 
 
+@pytest.mark.parametrize("name", ["definite", "Hermitian", "other units"])
+def test_the_diagonal_of_l_is_exactly_one(name, backend):
+    for scale in np.linspace(1, 2, 10):
+        assert_array_equal(linalg.splu(sp.csc_array(scale * MATRICES[name])).L.diagonal(), 1)
+
+
 def test_the_factors_of_a_mesh_are_ours_and_smaller(backend, solvers):
     A = sp.csc_array(gallery.laplacian(12, 12, 12))
     lu = linalg.splu(A)
