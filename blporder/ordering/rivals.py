@@ -84,9 +84,9 @@ def _trials(exact: Reduced, columns: Counted, rivalry: Rivalry) -> Task[dict[Rul
         if ratios[first] == math.inf:  # It ran out of work, so the trial has no verdict.
             return {first: 1.0}
         # A loss is hardly noticed where those subtrees hold few of the flops, as under a dense top.
-        best = min(ratios.values())
-        if best > close and (best - 1) * share_of_flops >= limits.MIN_NOTICEABLE_SHARE:
-            return {}
+        for ratio, most in (min(ratios.values()), close), (ratios[first], limits.HOPELESS_FACTOR):
+            if ratio > most and (ratio - 1) * share_of_flops >= limits.MIN_NOTICEABLE_SHARE:
+                return {}
         ratios = {rule: ratio for rule, ratio in ratios.items() if ratio < math.inf}
     return ratios
 

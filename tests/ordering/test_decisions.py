@@ -50,6 +50,16 @@ def test_rivals_order_a_bar_and_never_a_bulky_mesh():
     assert len(whole_runs(gallery.laplacian(2000, 5, 5))) == len(RIVALRY.rules)
 
 
+@pytest.mark.parametrize(("by_degree", "goes_on"), [(1.5, True), (2.5, False)])
+def test_a_close_rule_does_not_take_a_hopeless_minimum_degree_along(by_degree, goes_on):
+    def trial(*_):
+        yield []
+        return {MIN_DEGREE: by_degree, LEAF_FILL: 1.03}
+
+    with mock.patch.object(rivals, "_flops_over", trial):
+        assert bool(whole_runs(gallery.laplacian(150, 150))) == goes_on
+
+
 def test_a_trial_counts_only_on_a_large_sample():
     """The subtrees here are far smaller than the cap on their size."""
     A = sp.block_diag(300 * [gallery.laplacian(12, 12)])
