@@ -1,7 +1,7 @@
-"""UNTESTED: this was written from cuDSS's reference, and has not been run on a GPU.
+"""cuDSS takes the permutation from 0 as int32, and the sizes of a binary tree beside it.
 
-cuDSS takes the permutation from 0 as int32, and needs the sizes of a binary tree beside it to
-factorise subtrees side by side. Before version 0.8, the tree's name is USER_ELIMINATION_TREE.
+It reads the rows level by level, and crashes on a postorder. It copies both arrays. Before version
+0.8, the tree's name is USER_ELIMINATION_TREE. benchmarks/cudss.py runs this recipe on a GPU.
 """
 
 import numpy as np
@@ -12,7 +12,7 @@ import blporder
 
 def set_ordering(handle, config, data, A, levels=10):
     """Call it before the analysis. Afterwards, DataParam.LU_NNZ shows whether it was taken."""
-    perm, sizes = blporder.dissect(A, balanced=True).binary_tree(levels)
+    perm, sizes = blporder.dissect(A, balanced=True).binary_tree(levels, by_level=True)
     depth = np.array([levels], np.int32)
     cudss.config_set(config, cudss.ConfigParam.ND_NLEVELS, depth.ctypes.data, depth.nbytes)
     given = {cudss.DataParam.USER_PERM: perm, cudss.DataParam.USER_ND_PARTITION_TREE: sizes}

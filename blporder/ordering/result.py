@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from blporder._kernel import Floats, Ints, Longs
+from blporder._options import check_switch
 from blporder.graph.checks import check_integer, check_permutation
 from blporder.graph.extraction import inverted
 from blporder.graph.graph import Graph
@@ -84,19 +85,24 @@ class Dissection:
     def inverse(self) -> NDArray[np.intp]:
         return inverted(self.perm)
 
-    def binary_tree(self, levels: int) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
-        """The ordering as a complete binary tree, as cuDSS takes it.
+    def binary_tree(
+        self, levels: int, *, by_level: bool = False
+    ) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+        """The ordering as a complete binary tree, for solvers on many processors.
 
         Parameters
         ----------
         levels : int
             From 1 to 24. The tree has ``2**levels - 1`` blocks, some of which may be empty.
+        by_level : bool, default False
+            Whether the blocks of `perm` come in the order of `sizes`, as cuDSS needs, and not in
+            postorder, as from ``METIS_NodeNDP``.
 
         Returns
         -------
         perm : ndarray of intp
-            It has the same fill as ``self.perm``. Each node's rows follow those of its left and
-            then its right subtree, and no entry joins those two.
+            It has the same fill as ``self.perm``. Each node's rows follow those of its two
+            subtrees, and no entry joins those two.
         sizes : ndarray of intp
             The rows of each block, as from ``METIS_NodeNDP``: the leaves from left to right, and
             then the separators level by level, with the root last.
@@ -116,6 +122,7 @@ class Dissection:
         """
         if (levels := check_integer(levels, "levels", 1)) > MOST_LEVELS:
             raise ValueError(f"levels must be at most {MOST_LEVELS}, not {levels}")
+        by_level = bool(check_switch(by_level, "by_level"))
         parent = self._elimination_tree()
         first_stage = len(parent)
         if self._history:
@@ -124,7 +131,7 @@ class Dissection:
             first_stage = int((ranks == ranks.min(initial=len(parent))).sum())
         parent = np.where(parent < first_stage, parent, np.int32(-1))[:first_stage]
         order, parent = in_postorder(self.perm[:first_stage].astype(np.int32), parent)
-        columns, sizes = binary_tree(parent, levels)
+        columns, sizes = binary_tree(parent, levels, by_level)
         sizes[-1] += len(self.perm) - first_stage
         return np.concatenate([order[columns], self.perm[first_stage:]], dtype=np.intp), sizes
 

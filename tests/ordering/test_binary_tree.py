@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 
 from blporder import Dissection, dissect, fill_stats, gallery
+from blporder.ordering.tree.blocks import Tree
 from tests.support.orderings import assert_true_binary_tree
 from tests.support.patterns import masks
 
@@ -19,7 +20,19 @@ def checked(A, d, levels):
     assert len(sizes) == 2**levels - 1
     assert_true_binary_tree(A, perm, sizes)
     assert fill_stats(A, perm).flops == fill_stats(A, d.perm).flops
+    by_level, same_sizes = d.binary_tree(levels, by_level=True)
+    assert_array_equal(same_sizes, sizes)
+    assert in_postorder(np.split(by_level, np.cumsum(sizes)[:-1])) == list(perm)
+    assert fill_stats(A, by_level).flops == fill_stats(A, d.perm).flops
     return perm, sizes
+
+
+def in_postorder(blocks, node=0):
+    """The rows of blocks that come level by level. Nodes count back from the root, the last."""
+    if node >= len(blocks):
+        return []
+    left, right = in_postorder(blocks, 2 * node + 2), in_postorder(blocks, 2 * node + 1)
+    return [*left, *right, *blocks[-1 - node]]
 
 
 @given(masks(largest=40), st.integers(1, 7), st.sampled_from([{}, {"hybrid": False}]))
@@ -48,6 +61,14 @@ def test_a_balanced_dissection_keeps_its_separators():
 def test_many_components_are_dealt_out_evenly_with_no_separator():
     A = sp.block_diag(64 * [gallery.laplacian(3, 3)])
     assert list(checked(A, dissect(A), 3)[1]) == [144, 144, 144, 144, 0, 0, 0]
+
+
+def test_by_level_all_leaves_come_before_any_separator():
+    path = gallery.laplacian(7, 1)
+    tree = Tree(np.arange(7), np.arange(1, 8), np.array([2, 2, 6, 5, 5, 6, -1]))
+    d = Dissection(np.array([0, 2, 1, 4, 6, 5, 3]), tree, "dissection")
+    assert list(checked(path, d, 3)[0]) == [0, 2, 1, 4, 6, 5, 3]
+    assert list(d.binary_tree(3, by_level=True)[0]) == [0, 2, 4, 6, 1, 5, 3]
 
 
 def test_a_greedy_ordering_is_split_too():

@@ -89,7 +89,9 @@ def _link_blocks(blocks: Ints, count: int, etree: Ints) -> Ints:
     return parents
 
 
-def binary_tree(parent: Ints, levels: int) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+def binary_tree(
+    parent: Ints, levels: int, by_level: bool = False
+) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
     """An order of the columns with the same fill, and the blocks' sizes. It takes a postorder."""
     n, count = len(parent), 2**levels - 1
     sizes = np.arange(1, n + 1, dtype=np.int32) - first_descendants(parent)
@@ -100,8 +102,9 @@ def binary_tree(parent: Ints, levels: int) -> tuple[NDArray[np.intp], NDArray[np
         # Each forest's columns, with its largest subtrees first.
         rest = rest[np.lexsort((-sizes[rest], nodes[rest]))]
         _bisect_each(parent, sizes, rest, nodes, is_placed)
-    blocks, place = count - 1 - nodes, np.argsort(blocks_in_postorder(levels))
-    return np.argsort(place[blocks], kind="stable"), np.bincount(blocks, minlength=count)
+    blocks = count - 1 - nodes
+    places = blocks if by_level else np.argsort(blocks_in_postorder(levels))[blocks]
+    return np.argsort(places, kind="stable"), np.bincount(blocks, minlength=count)
 
 
 def blocks_in_postorder(levels: int) -> NDArray[np.intp]:
