@@ -1,10 +1,10 @@
 """cuDSS under the ordering of recipes/with_cudss.py, beside its own. It needs an NVIDIA GPU.
 
-    pip install cupy-cuda13x "nvmath-python[cu13]"
+    pip install cupy-cuda13x "nvmath-python[cu13]==1.0.1"    # with cuDSS 0.8
     python benchmarks/cudss.py [--threading-layer libcudss_mtlayer_gomp.so]
 
-Without that library, cuDSS orders on one thread. Each time is the least of the runs, which take
-turns. The analysis includes the ordering. Keep the machine idle.
+Without a threading layer, cuDSS orders on one thread. Each time is the least of the runs, which
+take turns. The analysis includes the ordering. Keep the machine idle.
 """
 
 import runpy
@@ -31,24 +31,24 @@ HEADING = ["", "rows", "cuDSS's analysis, s", "its factorisation, ms"]
 HEADING += ["analysis", "factorisation", "nnz(L)"]
 INDEX, REAL = cudss.DataType.R_32I, cudss.DataType.R_64F
 FORM = cudss.MatrixType.SPD, cudss.MatrixViewType.UPPER, cudss.IndexBase.ZERO
+NO_ROW_ENDS = 0  # A null pointer: each row ends where the next one starts.
 MAX_RESIDUAL = 1e-10
 
 
 def solve(A, set_ordering, threading_layer):
     """The seconds to analyse and to factorise, and the factor's entries."""
     n, upper = A.shape[0], sp.triu(A, format="csr").sorted_indices()
-    arrays = upper.indptr.astype(np.int32), upper.indices.astype(np.int32), upper.data
-    arrays = [*map(cupy.asarray, arrays), cupy.zeros(n), cupy.asarray(A @ np.cos(np.arange(n)))]
-    starts, columns, values, *vectors = (array.data.ptr for array in arrays)
+    starts, columns = cupy.asarray(upper.indptr, np.int32), cupy.asarray(upper.indices, np.int32)
+    values, x, b = cupy.asarray(upper.data), cupy.zeros(n), cupy.asarray(A @ np.cos(np.arange(n)))
     handle, config = cudss.create(), cudss.config_create()
     if threading_layer:
         cudss.set_threading_layer(handle, threading_layer)
     data = cudss.data_create(handle)
+    pointers = starts.data.ptr, NO_ROW_ENDS, columns.data.ptr, values.data.ptr
     system = [
-        cudss.matrix_create_csr(
-            n, n, upper.nnz, starts, 0, columns, values, INDEX, INDEX, REAL, *FORM
-        ),
-        *(cudss.matrix_create_dn(n, 1, n, each, REAL, cudss.Layout.COL_MAJOR) for each in vectors),
+        cudss.matrix_create_csr(n, n, upper.nnz, *pointers, INDEX, INDEX, REAL, *FORM),
+        cudss.matrix_create_dn(n, 1, n, x.data.ptr, REAL, cudss.Layout.COL_MAJOR),
+        cudss.matrix_create_dn(n, 1, n, b.data.ptr, REAL, cudss.Layout.COL_MAJOR),
     ]
 
     def execute(phase):
@@ -56,8 +56,9 @@ def solve(A, set_ordering, threading_layer):
         cupy.cuda.Device().synchronize()
 
     ordering = clocked(set_ordering, handle, config, data, A)[1] if set_ordering else 0.0
-    phases = cudss.Phase.ANALYSIS, cudss.Phase.FACTORIZATION, cudss.Phase.SOLVE
-    analysis, factorization, _ = (clocked(execute, phase)[1] for phase in phases)
+    analysis = clocked(execute, cudss.Phase.ANALYSIS)[1]
+    factorization = clocked(execute, cudss.Phase.FACTORIZATION)[1]
+    execute(cudss.Phase.SOLVE)
     nnz, written = np.zeros((2, 1), np.int64)
     cudss.data_get(handle, data, cudss.DataParam.LU_NNZ, nnz.ctypes.data, 8, written.ctypes.data)
     for matrix in system:
@@ -65,7 +66,7 @@ def solve(A, set_ordering, threading_layer):
     cudss.data_destroy(handle, data)
     cudss.config_destroy(config)
     cudss.destroy(handle)
-    x, b = (array.get() for array in arrays[-2:])
+    x, b = x.get(), b.get()
     if not np.linalg.norm(A @ x - b) <= MAX_RESIDUAL * np.linalg.norm(b):
         raise RuntimeError("cuDSS gave a wrong solution")
     return ordering + analysis, factorization, nnz[0]

@@ -1,4 +1,4 @@
-"""The ordering's time on ever more workers, over METIS's on one thread.
+"""The ordering's time on each number of workers, over METIS's on one thread.
 
     python benchmarks/workers.py [--rows N] [--workers N ...] [--runs N]
 

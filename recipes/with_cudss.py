@@ -1,7 +1,8 @@
 """cuDSS takes the permutation from 0 as int32, and the sizes of a binary tree beside it.
 
-It reads the rows level by level, and crashes on a postorder. It copies both arrays. Before version
-0.8, the tree's name is USER_ELIMINATION_TREE. benchmarks/cudss.py runs this recipe on a GPU.
+The tree lets it factorise subtrees side by side. The permutation must list the tree's blocks level
+by level, since cuDSS crashes on a postorder. cuDSS copies both arrays. Before version 0.8, the
+tree's name is USER_ELIMINATION_TREE. benchmarks/cudss.py runs this recipe on a GPU.
 """
 
 import numpy as np

@@ -95,8 +95,8 @@ class Dissection:
         levels : int
             From 1 to 24. The tree has ``2**levels - 1`` blocks, some of which may be empty.
         by_level : bool, default False
-            Whether the blocks of `perm` come in the order of `sizes`, as cuDSS needs, and not in
-            postorder, as from ``METIS_NodeNDP``.
+            True lists the blocks of `perm` in the order of `sizes`, which cuDSS needs. False lists
+            them in postorder, as ``METIS_NodeNDP`` does: the left subtree, the right, the node.
 
         Returns
         -------

@@ -22,16 +22,16 @@ def checked(A, d, levels):
     assert fill_stats(A, perm).flops == fill_stats(A, d.perm).flops
     by_level, same_sizes = d.binary_tree(levels, by_level=True)
     assert_array_equal(same_sizes, sizes)
-    assert in_postorder(np.split(by_level, np.cumsum(sizes)[:-1])) == list(perm)
+    assert rows_in_postorder(np.split(by_level, np.cumsum(sizes)[:-1])) == list(perm)
     assert fill_stats(A, by_level).flops == fill_stats(A, d.perm).flops
     return perm, sizes
 
 
-def in_postorder(blocks, node=0):
-    """The rows of blocks that come level by level. Nodes count back from the root, the last."""
+def rows_in_postorder(blocks, node=0):
+    """`blocks` come level by level, with the root last. Node k is the k-th block from the end."""
     if node >= len(blocks):
         return []
-    left, right = in_postorder(blocks, 2 * node + 2), in_postorder(blocks, 2 * node + 1)
+    left, right = rows_in_postorder(blocks, 2 * node + 2), rows_in_postorder(blocks, 2 * node + 1)
     return [*left, *right, *blocks[-1 - node]]
 
 
