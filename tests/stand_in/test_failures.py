@@ -24,20 +24,19 @@ from tests.support.callers import (
 from tests.support.cli import PROGRAM, finish, start
 
 A = gallery.laplacian(20, 20)
-GREET = "os.fork() and os._exit(0); os.write(0, bytes(1)); "
+LEAVE = "os.fork() and os._exit(0); "
 LINGER = "; import select; p = select.poll(); p.register(0, select.POLLRDHUP); p.poll()"
-REPLY = GREET + "os.write(0, struct.pack('2q', {}) + {})" + LINGER
-STUCK = GREET + "os.read(0, 1); open('busy', 'w')" + LINGER
+REPLY = LEAVE + "os.write(2, bytes(1) + struct.pack('800i', {}))" + LINGER
+STUCK = LEAVE + "os.read(0, 1); open('busy', 'w')" + LINGER
 BROKEN = {
-    "os.kill(os.getpid(), 9)": "ended by signal 9",
-    GREET + "os.read(0, 9999); os.abort()": "ended without a reply",
-    "raise SystemExit('first\\nlibpython is missing')": "did not start: libpython is missing",
-    REPLY.format("0, 1612", "struct.pack('403i', *range(400), 400, 0, 400)"): "no tree",
-    REPLY.format("0, 1600", "bytes(1600)"): "no permutation",
-    REPLY.format("0, 1600", "struct.pack('400i', *range(1, 401))"): "no permutation",
-    REPLY.format("0, 8", "bytes(8)"): "damaged",
-    REPLY.format("2, -1", "b''"): "damaged",
-    REPLY.format("2, 7", "b'a\\nb %s!'"): "a?b %s!",
+    "os.kill(os.getpid(), 9)": "ended without a reply",
+    LEAVE + "os.read(0, 9999); os.abort()": "ended without a reply",
+    LEAVE + "os.write(2, bytes(9))": "ended without a reply",
+    "raise SystemExit('first\\nlibpython is missing')": "failed: libpython is missing",
+    "raise SystemExit('a\\tb %s!' + 999 * '.')": "a?b %s!",
+    REPLY.format("*800 * [0]"): "no permutation",
+    REPLY.format("*range(1, 401), *range(400)"): "no permutation",
+    REPLY.format("*range(400), *range(399, -1, -1)"): "no permutation",
 }
 
 
@@ -58,6 +57,16 @@ def test_metis_orders_what_the_helper_could_not(programs, caller, graph, helper,
     (line,) = result.err.splitlines()
     assert cause in line
     assert line.endswith("METIS does it instead")
+
+
+def test_a_warning_in_the_helper_does_no_harm(caller, graph, sanitised):
+    noisy = f"""
+import runpy, warnings
+warnings.warn("of no concern")
+runpy.run_path({sanitised["BLPORDER_HELPER"]!r}, run_name="__main__")
+"""
+    result = finish(caller("metis", graph, helper=noisy, BLPORDER_QUIET="1"))
+    assert (calls(result), result.err) == ([answer(nested_dissection(A))], "")
 
 
 def test_without_metis_a_failure_is_an_error_code(caller, graph):
@@ -123,14 +132,14 @@ def test_a_program_that_waits_for_all_its_children_finds_none(caller, graph):
 
 
 def test_a_call_that_arrives_as_the_helper_ends_gets_a_new_one(caller, graph, sanitised):
-    reply = "struct.pack('2q400i', 0, 1600, *range(400))"
+    reply = "bytes(1) + struct.pack('800i', *range(400), *range(400))"
     size = 48 + 8 * 401 + 4 * len(lists(A)[1])
     once = f"""
 import runpy, socket
 if os.path.exists("used"):
     runpy.run_path({sanitised["BLPORDER_HELPER"]!r}, run_name="__main__")
 open("used", "w")
-{GREET}host = socket.socket(fileno=0)
+{LEAVE}host = socket.socket(fileno=0)
 host.recv({size}, socket.MSG_WAITALL), host.sendall({reply}), host.recv(1)
 """
     _, second = calls(finish(caller("metis", graph, "call call", helper=once)))
@@ -225,4 +234,4 @@ def test_the_helper_inherits_neither_variables_nor_files(caller, graph):
     assert os.getcwd() not in (helper / "environ").read_text()
     assert "LD_PRELOAD" not in (helper / "environ").read_text()
     opened = sorted(os.readlink(each).partition(":")[0] for each in (helper / "fd").iterdir())
-    assert opened == ["/dev/null", "/dev/null", "socket"]
+    assert opened == ["/dev/null", "socket", "socket"]

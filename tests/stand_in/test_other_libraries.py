@@ -191,3 +191,13 @@ def test_a_copy_of_amd_with_types_of_its_own(sanitised, integer, real, is_answer
     subprocess.run(["cc", "main.c", "./libcopy.so", "-o", "main"], check=True)
     result = finish(start(["./main"], env=sanitised | {"BLPORDER_MIN_ROWS": "0"}))
     assert (result.code, "ordered 4 rows" in result.err) == (is_answered, is_answered)
+
+
+@pytest.mark.parametrize(("name", "code"), [("amd_order", 254), ("amd_2", 1)])
+def test_a_function_that_no_library_has_fails_or_else_ends_the_program(sanitised, name, code):
+    """AMD_INVALID is -2, but amd_2 has no way to tell of a failure."""
+    Path("main.c").write_text(f"""__attribute__((weak)) int {name}();
+        int main(void) {{ return {name}(0, 0, 0, 0, 0, 0); }}""")
+    subprocess.run(["cc", "-fPIE", "-pie", "main.c", "-o", "main"], check=True)
+    result = finish(start(["./main"], env=sanitised))
+    assert (result.code, f"the program called {name}," in result.err) == (code, True)

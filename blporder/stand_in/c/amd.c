@@ -4,27 +4,26 @@
  * unless we replace it.
  */
 
-#include <math.h>
+#include <string.h>
 
 #include "stand_in.h"
 
-enum {
-    AMD_STATUS = 0,
-    AMD_NDENSE = 6,
-    AMD_NCMPA = 8,
-    AMD_LNZ,
-    AMD_NDIV,
-    AMD_NMULTSUBS_LDL,
-    AMD_NMULTSUBS_LU,
-    AMD_DMAX,
-    AMD_INFO = 20
-};
-enum { NEWEST_VERSION = 3, EMPTY = -1 };
+enum { AMD_NDENSE = 6, AMD_NCMPA = 8, AMD_LNZ, AMD_NDIV, AMD_NMULTSUBS_LDL, AMD_DMAX = 13 };
+enum { AMD_INFO = 20, AMD_INVALID = -2, NEWEST_VERSION = 3, EMPTY = -1 };
 
-typedef void Amd2(word n, void *pe, void *iw, void *len, word iwlen, word pfree, void *nv,
-                  void *next, void *last, void *head, void *elen, void *degree, void *w,
-                  double *control, double *info);
-typedef word AmdOrder(word n, void *starts, void *rows, void *perm, double *control, double *info);
+struct amd_2 {
+    word n;
+    void *pe, *iw, *len;
+    word iwlen, pfree;
+    void *nv, *next, *last, *head, *elen, *degree, *w;
+    double *control, *info;
+};
+
+struct amd_order {
+    word n;
+    char *starts, *rows, *perm;
+    double *control, *info;
+};
 
 static bool is_known_amd(const void *function)
 {
@@ -37,15 +36,17 @@ static bool is_known_amd(const void *function)
 
 /* Projects such as R's Matrix and OSQP build their own copy, with integers and floats of their own
  * choice. What it writes for a single vertex shows which. */
-static int width_of(const void *function)
+static int width_of(struct real real)
 {
-    if (!is_known_amd(function))
+    real.function = symbol_beside(real.function, strstr(real.name, "amd_l") ? "amd_l2" : "amd_2");
+    if (!is_known_amd(real.function))
         return 0;
     int64_t work[9][2] = {{0}};
     int32_t last[2] = {EMPTY, EMPTY};
     double info[AMD_INFO] = {0};
-    ((Amd2 *)function)(1, work[0], work[1], work[2], 2, 0, work[3], work[4], last, work[5], work[6],
-                       work[7], work[8], NULL, info);
+    struct amd_2 arguments = {1,    work[0], work[1], work[2], 2,       0,    work[3], work[4],
+                              last, work[5], work[6], work[7], work[8], NULL, info};
+    pass_on(&(struct call){.real = real, .arguments = &arguments});
     return last[0] || info[AMD_DMAX] != 1 ? 0 : last[1] ? 4 : 8;
 }
 
@@ -54,142 +55,80 @@ static double flops_in(const double *info, int64_t n)
     return info[AMD_NDIV] + 2 * info[AMD_NMULTSUBS_LDL] + (double)n;
 }
 
-/* CHOLMOD and UMFPACK choose their method, and size their memory, by these counts. */
-static void count_factor(const struct answer *answer, double *info)
+/* AMD has found this order. If ours is to replace it, the counts in `info` become ours too, since
+ * CHOLMOD and UMFPACK choose their method and size their memory by them. */
+static bool challenge(struct call *call, const void *order, double *info)
 {
-    info[AMD_NDENSE] = info[AMD_NCMPA] = 0;
-    double entries = 0, updates = 0, largest = 1;
-    for (int32_t b = 0; b < answer->blocks; b++) {
-        const double front = answer->fronts[b];
-        for (double below = front - answer->widths[b]; below < front; below++)
-            entries += below, updates += below * below;
-        largest = front > largest ? front : largest;
-    }
-    info[AMD_LNZ] = info[AMD_NDIV] = entries;
-    info[AMD_NMULTSUBS_LU] = updates;
-    info[AMD_NMULTSUBS_LDL] = (updates + entries) / 2;
-    info[AMD_DMAX] = largest;
-}
-
-/* A supernode's last variable gets its parent's last variable, its width and the order of its
- * front. Each other variable gets that last one, 0 and EMPTY. */
-static void write_tree(const struct call *call, void *pe, void *nv, void *elen)
-{
-    const struct answer *answer = &call->answer;
-    const int width = call->lists.width;
-    int32_t *lasts = answer->widths; /* Each width is replaced, from the last to the first. */
-    for (int64_t b = answer->blocks - 1, stop = call->lists.n; b >= 0; b--) {
-        const int64_t start = stop - answer->widths[b];
-        const int32_t last = lasts[b] = answer->order[stop - 1], parent = answer->parents[b];
-        for (int64_t k = start; k < stop; k++) {
-            const int32_t v = answer->order[k];
-            set(pe, width, v, v != last ? last : parent < 0 ? EMPTY : lasts[parent]);
-            set(nv, width, v, v != last ? 0 : stop - start);
-            set(elen, width, v, v != last ? EMPTY : answer->fronts[b]);
-        }
-        stop = start;
-    }
-}
-
-/* AMD has found this order. Returns ANSWERED if ours is to replace it. */
-static enum outcome challenge(struct call *call, const void *order, const double *info)
-{
+    const int64_t n = call->lists.n;
     const bool is_forced = settings()->min_rows >= 0;
-    call->amds_flops = flops_in(info, call->lists.n);
+    call->amds_flops = flops_in(info, n);
     /* AMD counts its dense rows as full, which can be a hundred times too much. */
     if (info[AMD_NDENSE] > 0 && (is_forced || weigh(call) != TOO_SMALL))
         call->amds_flops = count_flops(&call->graph, order, call->lists.width);
-    const enum outcome outcome = ask(call);
-    if (outcome != ANSWERED)
-        return outcome;
-    double counts[AMD_INFO];
-    count_factor(&call->answer, counts);
-    const double ours = flops_in(counts, call->lists.n);
-    if (ours >= call->amds_flops && !is_forced)
-        return NO_BETTER;
-    /* CHOLMOD may have gone on to METIS, and then AMD's flops are not what the program saves. */
-    const bool has_metis = symbol_near(call->caller, "METIS_NodeND") ||
-                           symbol_near(call->caller, "SuiteSparse_metis_METIS_NodeND");
-    note_flops(has_metis && lies_in(call->caller, "cholmod") ? NAN : call->amds_flops, ours);
-    return ANSWERED;
+    if (!ask(call))
+        return false;
+    double ours[AMD_INFO];
+    memcpy(ours, info, sizeof ours);
+    memcpy(ours + AMD_LNZ, call->answer + (TREE + 3) * n, 5 * sizeof *ours);
+    ours[AMD_NDENSE] = ours[AMD_NCMPA] = 0;
+    const double our_flops = flops_in(ours, n);
+    if (our_flops >= call->amds_flops && !is_forced)
+        return decline(call, NO_BETTER);
+    memcpy(info, ours, sizeof ours);
+    /* CHOLMOD may have gone on to METIS, so there we cannot claim to save any flops. */
+    const void *caller = call->real.caller;
+    const bool has_metis = symbol_near(caller, "METIS_NodeND") ||
+                           symbol_near(caller, "SuiteSparse_metis_METIS_NodeND");
+    note_flops(has_metis && lies_in(caller, "cholmod") ? our_flops : call->amds_flops, our_flops);
+    return true;
 }
 
-static void amd(struct real real, int width, word n, void *pe, void *iw, void *len, word iwlen,
-                word pfree, void *nv, void *next, void *last, void *head, void *elen, void *degree,
-                void *w, double *control, double *info)
+/* AMD overwrites these lists, so we take our copy first. */
+static bool order_lists(struct call *call)
 {
-    struct call call = {AMD,
-                        {real.function ? real.width : width, value_of(n, width), .starts = pe,
-                         .lengths = len, .neighbors = iw},
-                        SUPERNODES,
-                        real.caller,
-                        .has_no_library = !real.function};
+    struct amd_2 *given = call->arguments;
+    struct lists *lists = &call->lists;
+    lists->n = value_of(given->n, lists->width);
+    lists->starts = given->pe, lists->lengths = given->len, lists->neighbors = given->iw;
+    if (!take_graph(call))
+        return false;
     double spare_info[AMD_INFO] = {0};
-    enum outcome outcome = prepare(&call);
-    if (outcome == PENDING && !info)
-        info = spare_info;
-    if (real.function)
-        ((Amd2 *)real.function)(n, pe, iw, len, iwlen, pfree, nv, next, last, head, elen, degree, w,
-                                control, info);
-    if (outcome == PENDING)
-        outcome = real.function ? challenge(&call, last, info) : ask(&call);
-    if (outcome == ANSWERED ||
-        (!real.function && call.is_copied && order_by_levels(&call.graph, &call.answer))) {
-        info[AMD_STATUS] = 0;
-        count_factor(&call.answer, info);
-        write_permutations(&call.lists, call.answer.order, last, next);
-        write_tree(&call, pe, nv, elen);
+    given->info = given->info ? given->info : spare_info;
+    pass_on(call);
+    if (challenge(call, given->last, given->info)) {
+        write_array(call, ORDER, given->last, lists->n);
+        write_array(call, INVERSE, given->next, lists->n);
+        write_array(call, TREE, given->pe, lists->n);
+        write_array(call, TREE + 1, given->nv, lists->n);
+        write_array(call, TREE + 2, given->elen, lists->n);
     }
-    end_call(&call, outcome);
+    return true;
 }
-
-#define STAND_IN_FOR(name, integer)                                                                \
-    EXPORTED void name(word n, void *pe, void *iw, void *len, word iwlen, word pfree, void *nv,    \
-                       void *next, void *last, void *head, void *elen, void *degree, void *w,      \
-                       double *control, double *info)                                              \
-    {                                                                                              \
-        amd(FIND_REAL(#name, width_of), sizeof(integer), n, pe, iw, len, iwlen, pfree, nv, next,   \
-            last, head, elen, degree, w, control, info);                                           \
-    }
-
-STAND_IN_FOR(amd_2, int)
-STAND_IN_FOR(amd_l2, long)
 
 /* Solvers that leave the set-up to AMD, as QDLDL, ECOS and KLU do, have no use for its tree. */
-static word order(struct real real, word n, char *starts, void *rows, void *perm, double *control,
-                  double *info)
+static bool order_columns(struct call *call)
 {
+    struct amd_order *given = call->arguments;
+    struct lists *lists = &call->lists;
     double spare_info[AMD_INFO];
-    if (real.width && !info)
-        info = spare_info;
-    const word status = PASS_ON(((AmdOrder *)real.function)(n, starts, rows, perm, control, info));
-    struct call call = {AMD,
-                        {real.width, value_of(n, real.width), 0, starts, .neighbors = rows},
-                        SUPERNODES,
-                        real.caller,
-                        .refusal = (int32_t)status < 0 ? UNKNOWN : ANSWERED,
-                        .is_by_columns = true};
-    call.lists.ends = starts ? starts + real.width : NULL;
-    enum outcome outcome = prepare(&call);
-    if (outcome == PENDING && (outcome = challenge(&call, perm, info)) == ANSWERED) {
-        count_factor(&call.answer, info);
-        write_permutations(&call.lists, call.answer.order, perm, NULL);
+    given->info = given->info ? given->info : spare_info;
+    call->result = pass_on(call);
+    if ((int32_t)call->result < 0) {
+        call->outcome = UNKNOWN;
+        return true;
     }
-    return end_call(&call, outcome), status;
+    lists->n = value_of(given->n, lists->width), lists->neighbors = given->rows;
+    lists->starts = given->starts, lists->ends = given->starts + lists->width;
+    if (take_graph(call) && challenge(call, given->perm, given->info))
+        write_array(call, ORDER, given->perm, lists->n);
+    return true;
 }
 
-#define STAND_IN_FOR_ORDER(name, inner)                                                            \
-    static int width_of_##name(const void *function)                                               \
-    {                                                                                              \
-        return width_of(symbol_beside(function, #inner));                                          \
-    }                                                                                              \
-    EXPORTED word name(word n, void *starts, void *rows, void *perm, double *control,              \
-                       double *info)                                                               \
-    {                                                                                              \
-        const struct real real = FIND_REAL(#name, width_of_##name);                                \
-        return real.function ? order(real, n, starts, rows, perm, control, info)                   \
-                             : -2 * report_missing(#name); /* AMD_INVALID */                       \
-    }
+static const struct contract
+    LISTS = {AMD, AMD_TREE, width_of, order_lists, .is_by_columns = false},
+    COLUMNS = {AMD, AMD_TREE, width_of, order_columns, AMD_INVALID, .is_by_columns = true};
 
-STAND_IN_FOR_ORDER(amd_order, amd_2)
-STAND_IN_FOR_ORDER(amd_l_order, amd_l2)
+STAND_IN_FOR(amd_2, LISTS)
+STAND_IN_FOR(amd_l2, LISTS)
+STAND_IN_FOR(amd_order, COLUMNS)
+STAND_IN_FOR(amd_l_order, COLUMNS)

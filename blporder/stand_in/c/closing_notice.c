@@ -41,7 +41,7 @@ static const char *const REASONS[OUTCOMES] = {
 struct tally {
     atomic_ullong calls[LIBRARIES][OUTCOMES + 1];
     atomic_llong largest_too_small[LIBRARIES];
-    _Atomic double their_flops, our_flops; /* Of the calls that we answered for AMD. */
+    atomic_ullong their_flops, our_flops; /* Of the calls that we answered for AMD. */
 };
 
 struct text {
@@ -91,17 +91,12 @@ void note_call(enum library library, enum outcome outcome, int64_t rows)
         tally->largest_too_small[library] = rows;
 }
 
-/* The operator += would need libatomic. */
-static void add_to(_Atomic double *sum, double more)
-{
-    for (double old = *sum; !atomic_compare_exchange_weak(sum, &old, old + more);)
-        continue;
-}
-
 void note_flops(double theirs, double ours)
 {
-    if (has_tally())
-        add_to(&tally->their_flops, theirs), add_to(&tally->our_flops, ours);
+    if (!has_tally())
+        return;
+    tally->their_flops += (uint64_t)theirs;
+    tally->our_flops += (uint64_t)ours;
 }
 
 __attribute__((format(printf, 2, 3))) static void append(struct text *text, const char *format, ...)
@@ -122,8 +117,8 @@ static void describe(struct text *text, enum library library)
         return;
     append(text, "blporder: answered %llu of %llu call%s to %s", calls[ANSWERED], all,
            all > 1 ? "s" : "", LIBRARY_NAMES[library]);
-    const double theirs = tally->their_flops, ours = tally->our_flops;
-    if (library == AMD && theirs > 0)
+    const double theirs = (double)tally->their_flops, ours = (double)tally->our_flops;
+    if (library == AMD && theirs != ours)
         append(text, ", with %.3g flops in place of %.3g (%.0f%% saved)", ours, theirs,
                100 * (1 - ours / theirs));
     for (int outcome = ANSWERED + 1; outcome < OUTCOMES; outcome++) {

@@ -23,7 +23,6 @@
 
 static int our_end = -1;
 static ino_t our_inode;
-static bool is_greeted;
 static pid_t starter; /* Our child, until it has left the helper behind. */
 /* A fork waits for this, or its child could hold a socket open that nobody knows of. */
 static pthread_mutex_t changing = PTHREAD_MUTEX_INITIALIZER;
@@ -39,7 +38,7 @@ static void forget_socket(void)
 {
     if (has_socket())
         close(our_end);
-    our_end = -1, is_greeted = false;
+    our_end = -1;
 }
 
 bool adopts_orphans(void)
@@ -49,24 +48,17 @@ bool adopts_orphans(void)
     return is_subreaper || getpid() == 1;
 }
 
-/* Returns the signal that had ended it, or 0. */
-static int reap_starter(void)
+static void reap_starter(void)
 {
-    int status = 0;
-    /* If the program has reaped it, its id may now be another's, and waitpid fails. */
-    if (starter && waitpid(starter, &status, WNOHANG) == 0) {
-        kill(starter, SIGKILL); /* A process that is dying already keeps its first status. */
-        while (waitpid(starter, &status, 0) < 0 && errno == EINTR)
-            continue;
-    }
+    while (starter && waitpid(starter, NULL, 0) < 0 && errno == EINTR)
+        continue;
     starter = 0;
-    return WIFSIGNALED(status) ? WTERMSIG(status) : 0;
 }
 
 void disconnect(void)
 {
     /* The helper's end closes as it exits, so after this wait nothing is left running. */
-    if (is_greeted && has_socket() && shutdown(our_end, SHUT_WR) == 0)
+    if (has_socket() && shutdown(our_end, SHUT_WR) == 0)
         poll(&(struct pollfd){our_end, POLLRDHUP, 0}, 1, FAREWELL_MILLISECONDS);
     pthread_mutex_lock(&changing);
     forget_socket();
@@ -82,7 +74,7 @@ static int moved_up(int descriptor)
     return moved;
 }
 
-/* Returns 0, or an error number. Until the helper greets us, its errors come through the socket. */
+/* Returns 0, or an error number. Even the errors of Python's start come through the socket. */
 static int spawn(int its_end)
 {
     const struct settings *given = settings();
@@ -139,29 +131,9 @@ int connect_to_helper(bool *is_new, struct reason *why)
     struct stat status;
     our_inode = fstat(our_end, &status) == 0 ? status.st_ino : 0;
     pthread_mutex_unlock(&changing);
+    if (!adopts_orphans())
+        reap_starter();
     return error ? fail(-1, why, "cannot start %s: %s", given->python, strerror(error)) : our_end;
-}
-
-/* The greeting is a zero byte. Without it, the last line so far tells what went wrong. */
-bool await_greeting(struct reason *why)
-{
-    char line[300] = "", byte = 1;
-    bool has_ended_line = false;
-    for (size_t length = 0; !is_greeted; is_greeted = !byte) {
-        const ssize_t count = recv(our_end, &byte, 1, 0);
-        if (count == 0 || (count < 0 && errno != EINTR))
-            break;
-        if (count < 0 || (byte == '\n' && (has_ended_line = true)))
-            continue;
-        length = has_ended_line ? 0 : length, has_ended_line = false;
-        if (length + 1 < sizeof line)
-            line[length++] = byte, line[length] = '\0';
-    }
-    const int signal = is_greeted && adopts_orphans() ? 0 : reap_starter();
-    if (!is_greeted && !*line && signal)
-        return fail(false, why, "the helper was ended by signal %d (%s)", signal,
-                    strsignal(signal));
-    return is_greeted || fail(false, why, "the helper did not start: %s", line);
 }
 
 static void before_fork(void)

@@ -1,4 +1,4 @@
-/* Check and copy the caller's graph, whose indices have either width. */
+/* Check, copy and walk the caller's graph, whose indices have either width. */
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -76,6 +76,34 @@ bool copy_graph(const struct lists *lists, struct graph *graph)
     return true;
 }
 
+struct search search_levels(const struct graph *graph, const int32_t *skipped, int64_t count)
+{
+    const int32_t n = (int32_t)graph->n;
+    bool *is_seen = calloc((size_t)n, sizeof *is_seen);
+    int32_t *queue = is_seen ? malloc((size_t)n * sizeof *queue) : NULL;
+    int32_t head = n, tail = n, level_end = n; /* The queue grows towards its start. */
+    struct search search = {.order = queue};
+    for (int64_t k = 0; queue && k < count; k++)
+        is_seen[skipped[k]] = true;
+    for (int32_t root = 0; queue && root < n; root++) {
+        const int32_t start = tail;
+        if (!is_seen[root])
+            queue[--tail] = root, is_seen[root] = true;
+        while (head > tail) {
+            if (head == level_end)
+                search.levels++, level_end = tail;
+            const int32_t v = queue[--head];
+            for (int64_t k = graph->offsets[v]; k < graph->offsets[v + 1]; k++)
+                if (!is_seen[graph->neighbors[k]])
+                    queue[--tail] = graph->neighbors[k], is_seen[graph->neighbors[k]] = true;
+        }
+        if (start - tail > search.largest_component)
+            search.largest_component = start - tail;
+    }
+    free(is_seen);
+    return search;
+}
+
 /* Row k of the factor is the union of the paths up the elimination tree from k's earlier
  * neighbours. This takes a step for each entry of the factor, a small part of computing it. */
 double count_flops(const struct graph *graph, const void *order, int width)
@@ -104,9 +132,4 @@ double count_flops(const struct graph *graph, const void *order, int width)
                 j = columns[j].parent ? columns[j].parent : (columns[j].parent = k);
             }
     return free(columns), free(edges), flops;
-}
-
-void free_graph(struct graph *graph)
-{
-    free(graph->offsets), free(graph->neighbors), free(graph->weights);
 }

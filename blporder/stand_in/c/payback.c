@@ -5,7 +5,6 @@
  */
 
 #include <stdlib.h>
-#include <string.h>
 
 #include "stand_in.h"
 
@@ -84,64 +83,56 @@ static bool is_network(const struct graph *graph, int32_t *degrees)
     return squares * (double)graph->n > 2 * ends * ends;
 }
 
-/* The largest component's share of the half that the search reached last. */
-static double connected_share(const struct graph *graph, const int32_t *order, int32_t *queue,
-                              bool *is_left)
+/* If the outer levels fall into k equal parts, they have k separators with 1/k³ of the flops each.
+ * The result is negative if memory is short. */
+static double guess_flops(const struct graph *graph, struct size size)
 {
-    int64_t half = graph->n / 2, largest = 0;
-    memset(is_left, false, (size_t)graph->n);
-    for (int64_t k = 0; k < half; k++)
-        is_left[order[k]] = true;
-    for (int64_t k = 0; k < half; k++) {
-        int64_t end = is_left[ *queue = order[k]];
-        is_left[*queue] = false;
-        for (int64_t head = 0; head < end; head++)
-            for (int64_t e = graph->offsets[queue[head]]; e < graph->offsets[queue[head] + 1]; e++)
-                if (is_left[graph->neighbors[e]])
-                    is_left[queue[end++] = graph->neighbors[e]] = false;
-        largest = end > largest ? end : largest;
-    }
-    return (double)largest / (double)half;
-}
-
-/* Levels that fall into k equal parts have k separators, each with 1/k³ of the flops. */
-static double guess_flops(const struct graph *graph, struct size size, int64_t levels, double share)
-{
+    const struct search whole = search_levels(graph, NULL, 0);
+    if (!whole.order)
+        return -1;
+    const int64_t half = graph->n / 2;
+    const struct search outer = search_levels(graph, whole.order + half, graph->n - half);
+    free(whole.order), free(outer.order);
     double rows = 0, degree = size.entries / size.vertices;
     for (int64_t v = 0; v < graph->n; v++)
         rows += graph->weights ? graph->weights[v] : 1;
-    const double width = rows / (double)levels, scaled = share * width / degree;
+    const double width = rows / (double)whole.levels;
+    const double scaled = (double)outer.largest_component / (double)half * width / degree;
+    if (!outer.largest_component)
+        return -1;
     return degree < MESH_DEGREE ? 0 : FLOPS_PER_CUBED_WIDTH * width * scaled * scaled;
 }
 
 static double price_of_a_flop(const struct call *call)
 {
-    if (symbol_beside(call->caller, "umfpack_di_numeric"))
+    if (symbol_beside(call->real.caller, "umfpack_di_numeric"))
         return LU_FLOP;
     /* PETSc orders for its own factors in these functions. */
-    return call->is_by_columns || lies_in(call->caller, "MatGetOrdering") ? COLUMN_FLOP : FLOP;
+    const bool is_petscs = lies_in(call->real.caller, "MatGetOrdering");
+    return call->contract->is_by_columns || is_petscs ? COLUMN_FLOP : FLOP;
 }
 
-enum outcome weigh(struct call *call)
+enum outcome weigh(const struct call *call)
 {
     const struct graph *graph = &call->graph;
+    const enum library library = call->contract->library;
     const double price = price_of_a_flop(call);
-    if (call->library == AMD && price * call->amds_flops <= START)
+    if (library == AMD && price * call->amds_flops <= START)
         return TOO_SMALL;
-    const int64_t levels = order_by_levels(graph, &call->answer);
-    void *words = levels ? malloc((size_t)graph->n * (sizeof(uint64_t) + sizeof(bool))) : NULL;
+    void *words = malloc((size_t)graph->n * (sizeof(uint64_t) + sizeof(bool)));
     if (!words)
         return OUT_OF_MEMORY;
     bool *flags = (bool *)words + sizeof(uint64_t) * (size_t)graph->n;
     const struct size size = measure(graph, words, flags);
     const bool is_mesh = !is_network(graph, words);
-    const double ordering = time_for(size, THEIRS[call->library]);
+    free(words);
+    const double ordering = time_for(size, THEIRS[library]);
     double saved = call->amds_flops * (is_mesh ? SAVED[AMD] : SAVED_ON_NETWORKS);
-    if (call->library != AMD && is_mesh) {
-        const double share = connected_share(graph, call->answer.order, words, flags);
-        saved = guess_flops(graph, size, levels, share) * SAVED[call->library];
+    if (library != AMD && is_mesh) {
+        saved = guess_flops(graph, size) * SAVED[library];
         saved = saved < ordering / FLOP ? saved : ordering / FLOP;
     }
-    free(words);
+    if (saved < 0)
+        return OUT_OF_MEMORY;
     return ordering + price * saved > START + time_for(size, OURS) ? PENDING : TOO_SMALL;
 }

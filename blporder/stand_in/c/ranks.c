@@ -63,7 +63,7 @@ bool is_one_of_several_ranks(void)
 }
 
 /* `exit` flushes the streams of C, C++ and Fortran, but one of its handlers may wait for ever. */
-void end_rank(void)
+void end_process(void)
 {
     signal(SIGALRM, SIG_DFL), alarm(SECONDS_TO_EXIT);
     int (*has_python)(void) = only_symbol("Py_IsInitialized");

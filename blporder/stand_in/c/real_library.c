@@ -8,7 +8,6 @@
 #include "stand_in.h"
 
 static const char in_this_library;
-static int files_at_start = INT32_MAX;
 
 static bool share_a_file(const void *address, const void *other)
 {
@@ -84,8 +83,7 @@ bool lies_in(const void *address, const char *part_of_a_functions_name)
            strcasestr(info.dli_sname, part_of_a_functions_name);
 }
 
-/* How many of the loaded files came before the one that holds an address, or else all of them. */
-static int files_before(const void *address)
+int files_before(const void *address)
 {
     Dl_info info;
     struct link_map *file = NULL;
@@ -97,30 +95,21 @@ static int files_before(const void *address)
     return count;
 }
 
-__attribute__((constructor)) static void start(void)
-{
-    files_at_start = files_before(NULL);
-}
-
 /* The dynamic linker looks among the global libraries first, and then among a module's own. But it
  * bound the module when that was loaded, so a library that became global later does not count. If
  * one was loaded earlier and made global later, only its index width can give it away. */
-struct real find_real(struct real *last, const void *caller, const char *name,
-                      int (*width_of)(const void *function))
+void find_real(struct real *real, const void *caller, int (*width_of)(struct real))
 {
-    if (last->function && last->caller == caller)
-        return *last;
-    void *function = dlsym(RTLD_NEXT, name), *own = (dlerror(), symbol_near(caller, name));
-    if (function && own && own != function && files_before(function) >= files_at_start &&
-        (files_before(function) > files_before(caller) || width_of(function) != width_of(own)))
-        function = own;
-    if (!function) /* After a tail call, the return address is not the caller's. */
-        function = own ? own : only_local_symbol(name);
-    return *last = (struct real){caller, function, function ? width_of(function) : 0};
-}
-
-int report_missing(const char *name)
-{
-    say("the program called %s, but we cannot tell which of its libraries has that", name);
-    return 1;
+    if (real->function && real->caller == caller)
+        return;
+    const struct real global = {real->name, caller, .function = dlsym(RTLD_NEXT, real->name)};
+    dlerror();
+    const struct real own = {real->name, caller, .function = symbol_near(caller, real->name)};
+    const int place = files_before(global.function);
+    const bool came_too_late = global.function && own.function && place >= settings()->files &&
+                               (place > files_before(caller) || width_of(global) != width_of(own));
+    *real = global.function && !came_too_late ? global : own;
+    if (!real->function) /* After a tail call, the return address is not the caller's. */
+        real->function = only_local_symbol(real->name);
+    real->width = real->function ? width_of(*real) : 0;
 }

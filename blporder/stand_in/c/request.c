@@ -7,38 +7,30 @@
 #include <pthread.h>
 #include <signal.h>
 #include <stdatomic.h>
+#include <stdlib.h>
+#include <string.h>
 #include <sys/socket.h>
 #include <unistd.h>
 
 #include "stand_in.h"
 
-enum reply { ANSWER, NOTICE, FAILURE, LACK_OF_MEMORY };
+enum direction { SEND, RECEIVE };
 #define NO_REPLY PENDING
+#define NOTICE "blporder: "
 
 static pthread_mutex_t turn = PTHREAD_MUTEX_INITIALIZER; /* Threads share one helper. */
 static atomic_int socket_in_use = -1, interrupts;
 static struct sigaction programs_action;
 
-static bool send_all(int socket, const void *data, int64_t length)
-{
-    for (const char *next = data; length > 0;) {
-        ssize_t sent = send(socket, next, (size_t)length, MSG_NOSIGNAL);
-        if (sent < 0 && errno != EINTR)
-            return false;
-        if (sent > 0)
-            next += sent, length -= sent;
-    }
-    return true;
-}
-
-static bool receive_all(int socket, void *data, int64_t length)
+static bool transfer(int socket, enum direction direction, void *data, int64_t length)
 {
     for (char *next = data; length > 0;) {
-        ssize_t received = recv(socket, next, (size_t)length, 0);
-        if (received == 0 || (received < 0 && errno != EINTR))
+        const ssize_t count = direction == SEND ? send(socket, next, (size_t)length, MSG_NOSIGNAL)
+                                                : recv(socket, next, (size_t)length, 0);
+        if (count == 0 || (count < 0 && errno != EINTR))
             return false;
-        if (received > 0)
-            next += received, length -= received;
+        if (count > 0)
+            next += count, length -= count;
     }
     return true;
 }
@@ -47,58 +39,59 @@ static bool send_request(int socket, const struct call *call)
 {
     const struct graph *graph = &call->graph;
     const int64_t n = graph->n, entries = graph->offsets[n], weights = graph->weights ? n : 0;
-    const int64_t header[] = {call->shape, call->levels, n, entries, weights, call->late_count};
-    return send_all(socket, header, sizeof header) &&
-           send_all(socket, graph->offsets, 8 * (n + 1)) &&
-           send_all(socket, graph->neighbors, 4 * entries) &&
-           send_all(socket, graph->weights, 4 * weights) &&
-           send_all(socket, call->late, 4 * call->late_count);
+    int64_t header[] = {call->contract->form, call->levels, n, entries, weights, call->late_count};
+    return transfer(socket, SEND, header, sizeof header) &&
+           transfer(socket, SEND, graph->offsets, 8 * (n + 1)) &&
+           transfer(socket, SEND, graph->neighbors, 4 * entries) &&
+           transfer(socket, SEND, graph->weights, 4 * weights) &&
+           transfer(socket, SEND, call->late, 4 * call->late_count);
 }
 
-static enum outcome receive_answer(int socket, int64_t bytes, struct call *call, struct reason *why)
+static int64_t bytes_of_answer(const struct call *call)
 {
-    const int64_t n = call->graph.n, blocks = bytes < 4 * n ? -1 : (bytes - 4 * n) / 12;
-    const bool fits = call->shape == BINARY_TREE ? blocks == ((int64_t)1 << call->levels) - 1
-                                                 : blocks >= 0 && blocks <= n;
-    if (!fits || bytes != 4 * n + 12 * blocks)
-        return fail(FAILED, why, "the helper's reply is damaged");
-    if (!allocate_answer(&call->answer, n, blocks))
+    const int64_t array = 4 * call->graph.n;
+    const int64_t after_permutations[] = {[BINARY_TREE] = 4 * (((int64_t)1 << call->levels) - 1),
+                                          [AMD_TREE] = 3 * array + 5 * (int64_t)sizeof(double),
+                                          [MUMPS_TREE] = 2 * array,
+                                          [PORD_TREE] = 4 * array};
+    return 2 * array + after_permutations[call->contract->form];
+}
+
+static enum outcome receive_answer(int socket, struct call *call, struct reason *why)
+{
+    const int64_t n = call->graph.n, bytes = bytes_of_answer(call);
+    int32_t *order = call->answer ? call->answer : (call->answer = malloc((size_t)bytes));
+    if (!order)
         return fail(OUT_OF_MEMORY, why, "out of memory");
-    if (!receive_all(socket, call->answer.order, bytes))
+    if (!transfer(socket, RECEIVE, order, bytes))
         return NO_REPLY;
-    return is_valid_answer(&call->answer, n, call->shape)
-               ? ANSWERED
-               : fail(FAILED, why, "the helper's reply is no permutation, or no tree");
-}
-
-static enum outcome receive_reply(int socket, struct call *call, struct reason *why)
-{
-    for (int64_t header[2]; receive_all(socket, header, sizeof header);) {
-        const int64_t kind = header[0], length = header[1];
-        if (kind == ANSWER)
-            return receive_answer(socket, length, call, why);
-        if (kind < NOTICE || kind > LACK_OF_MEMORY || (uint64_t)length >= sizeof why->text)
-            return fail(FAILED, why, "the helper's reply is damaged");
-        if (!receive_all(socket, why->text, length))
-            break;
-        why->text[length] = '\0';
-        if (kind != NOTICE)
-            return kind == LACK_OF_MEMORY ? OUT_OF_MEMORY : FAILED;
-        if (!settings()->is_quiet)
-            say("%s", why->text);
-    }
-    return NO_REPLY;
+    for (int64_t k = 0; k < n; k++)
+        if (order[k] < 0 || order[k] >= n || order[n + order[k]] != k)
+            return fail(FAILED, why, "the helper's reply is no permutation");
+    return ANSWERED;
 }
 
 static enum outcome exchange(int socket, struct call *call, struct reason *why)
 {
-    if (!await_greeting(why))
-        return NO_REPLY;
     if (!send_request(socket, call))
         shutdown(socket, SHUT_WR); /* The helper may have said why before it stopped reading. */
-    const enum outcome outcome = receive_reply(socket, call, why);
-    if (outcome == NO_REPLY)
-        fail(0, why, "the helper ended without a reply, perhaps for lack of memory");
+    fail(0, why, "the helper ended without a reply, perhaps for lack of memory");
+    enum outcome outcome = NO_REPLY;
+    char line[sizeof why->text], byte;
+    for (size_t length = 0; transfer(socket, RECEIVE, &byte, 1);) {
+        if (byte == '\0')
+            return receive_answer(socket, call, why);
+        if (byte != '\n' && length + 1 < sizeof line)
+            line[length++] = byte;
+        if (byte != '\n' || !length)
+            continue;
+        line[length] = '\0', length = 0;
+        if (strncmp(line, NOTICE, strlen(NOTICE)))
+            outcome = fail(strstr(line, "out of memory") ? OUT_OF_MEMORY : FAILED, why,
+                           "the helper failed: %s", line);
+        else if (!settings()->is_quiet)
+            say("%s", line + strlen(NOTICE));
+    }
     return outcome;
 }
 

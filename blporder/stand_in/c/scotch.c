@@ -7,65 +7,69 @@
 
 #include "stand_in.h"
 
-enum { OLDEST_VERSION = 6, NEWEST_VERSION = 7 };
+enum { OLDEST_VERSION = 6, NEWEST_VERSION = 7, SCOTCH_ERROR = 1 };
 
-typedef int Esmumps(word n, word iwlen, void *pe, word pfree, void *len, void *iw, void *nv,
-                    void *elen, void *last);
-typedef int Order(void *graph, void *strategy, void *permtab, void *peritab, void *cblkptr,
-                  void *rangtab, void *treetab);
-typedef int OrderList(void *graph, word count, void *list, void *strategy, void *permtab,
-                      void *peritab, void *cblkptr, void *rangtab, void *treetab);
+struct esmumps {
+    word n, iwlen;
+    void *pe;
+    word pfree;
+    void *len, *iw, *nv;
+};
+
+/* The arguments that end both of Scotch's own functions. */
+struct ordering {
+    void *strategy, *permtab, *peritab, *blocks[3];
+};
+
+struct graph_order {
+    void *graph;
+    struct ordering ordering;
+};
+
+struct graph_order_list {
+    void *graph;
+    word count;
+    void *list;
+    struct ordering ordering;
+};
+
 typedef void GraphData(const void *graph, void *base, void *n, const void **starts,
                        const void **ends, const void **weights, void *labels, void *entries,
                        const void **neighbors, void *edge_weights);
 
-static int width_of(const void *function)
+static int width_of(struct real real)
 {
-    void (*get_version)(int *, int *, int *) = symbol_near(function, "SCOTCH_version");
-    int (*get_width)(void) = symbol_near(function, "SCOTCH_numSizeof");
+    void (*get_version)(int *, int *, int *) = symbol_near(real.function, "SCOTCH_version");
+    int (*get_width)(void) = symbol_near(real.function, "SCOTCH_numSizeof");
     int version = 0, release, patch;
-    if (get_version && get_width)
+    if (get_version && get_width && symbol_near(real.function, "SCOTCH_graphData"))
         get_version(&version, &release, &patch);
     const int width = version >= OLDEST_VERSION && version <= NEWEST_VERSION ? get_width() : 0;
     return width == 4 || width == 8 ? width : 0;
 }
 
-static word order_for_mumps(struct real real, const char *name, bool is_weighted, word n,
-                            word iwlen, void *pe, word pfree, void *len, void *iw, void *nv,
-                            void *elen, void *last)
+static bool order_for_mumps(struct call *call)
 {
-    const struct lists lists = {
-        real.width,      value_of(n, real.width),           1, pe, .lengths = len,
-        .neighbors = iw, .weights = is_weighted ? nv : NULL};
-    if (answer_for_mumps((struct call){SCOTCH, lists, .shape = SUPERNODES}, pe, nv))
-        return 0;
-    return real.function
-               ? PASS_ON(((Esmumps *)real.function)(n, iwlen, pe, pfree, len, iw, nv, elen, last))
-               : report_missing(name);
+    const struct esmumps *given = call->arguments;
+    struct lists *lists = &call->lists;
+    lists->n = value_of(given->n, lists->width), lists->base = 1;
+    lists->starts = given->pe, lists->lengths = given->len, lists->neighbors = given->iw;
+    lists->weights = call->contract->is_weighted ? given->nv : NULL;
+    if (!ask(call))
+        return false;
+    write_array(call, TREE, given->pe, lists->n);
+    write_array(call, TREE + 1, given->nv, lists->n);
+    return true;
 }
 
-#define STAND_IN_FOR(name, is_weighted)                                                            \
-    EXPORTED word name(word n, word iwlen, void *pe, word pfree, void *len, void *iw, void *nv,    \
-                       void *elen, void *last)                                                     \
-    {                                                                                              \
-        return order_for_mumps(FIND_REAL(#name, width_of), #name, is_weighted, n, iwlen, pe,       \
-                               pfree, len, iw, nv, elen, last);                                    \
-    }
-
-STAND_IN_FOR(esmumps, false)
-STAND_IN_FOR(esmumpsv, true)
-
 /* Scotch's own function also finds the graph that is bound to a context. */
-static struct lists lists_of(struct real real, const void *graph)
+static void read_lists(struct real real, const void *graph, struct lists *lists)
 {
-    GraphData *get_data = real.width ? symbol_beside(real.function, "SCOTCH_graphData") : NULL;
-    struct lists lists = {get_data ? real.width : 0, .n = 0};
+    GraphData *get_data = symbol_near(real.function, "SCOTCH_graphData");
     int64_t base = 0, n = 0;
-    if (get_data)
-        get_data(graph, &base, &n, &lists.starts, &lists.ends, &lists.weights, NULL, NULL,
-                 &lists.neighbors, NULL);
-    lists.base = value_of(base, real.width), lists.n = value_of(n, real.width);
-    return lists;
+    get_data(graph, &base, &n, &lists->starts, &lists->ends, &lists->weights, NULL, NULL,
+             &lists->neighbors, NULL);
+    lists->base = value_of(base, real.width), lists->n = value_of(n, real.width);
 }
 
 /* A strategy may ask for a band, or for a tree of so many levels, in place of little fill. */
@@ -90,7 +94,9 @@ static bool asks_for_dissection(struct real real, void *const *strategy)
 static bool set_late(struct call *call, int64_t count, const void *list)
 {
     const struct lists *lists = &call->lists;
-    if (count < 1 || count > lists->n || !list ||
+    if (count == lists->n)
+        return true;
+    if (count < 1 || count > lists->n || lists->n >= INT32_MAX || !list ||
         !(call->late = calloc((size_t)lists->n, sizeof *call->late)))
         return false;
     for (int64_t k = 0; k < count; k++) {
@@ -104,51 +110,45 @@ static bool set_late(struct call *call, int64_t count, const void *list)
     return true;
 }
 
-/* A negative count stands for all vertices. Callers that ask for the blocks rely on their number
- * and on the shape of their tree, which only Scotch can give as the strategy says. */
-static bool is_answered(struct real real, void *graph, int64_t count, const void *list,
-                        void *strategy, void *outputs[5])
+/* Callers that ask for the blocks rely on their number and on the shape of their tree, which only
+ * Scotch can give as the strategy says. Fortran passes the graph in place of a null pointer. */
+static bool order(struct call *call, const void *graph, struct ordering given)
 {
-    struct call call = {SCOTCH, lists_of(real, graph), .caller = real.caller};
-    for (int k = 0; k < 5; k++) /* Fortran passes the graph in place of a null pointer. */
-        outputs[k] = outputs[k] == graph ? NULL : outputs[k];
-    if (outputs[2] || outputs[3] || outputs[4])
-        call.refusal = WANTS_BLOCKS;
-    else if (call.lists.width && !asks_for_dissection(real, strategy))
-        call.refusal = UNKNOWN;
-    enum outcome outcome = prepare(&call);
-    const bool is_whole = count < 0 || count == call.lists.n;
-    if (outcome == PENDING)
-        outcome = is_whole || set_late(&call, count, list) ? ask(&call) : UNKNOWN;
-    if (outcome == ANSWERED)
-        write_permutations(&call.lists, call.answer.order, outputs[1], outputs[0]);
-    end_call(&call, outcome);
-    return outcome == ANSWERED;
+    for (int k = 0; k < 3; k++)
+        if (given.blocks[k] && given.blocks[k] != graph)
+            return decline(call, WANTS_BLOCKS);
+    if (!asks_for_dissection(call->real, given.strategy))
+        return decline(call, UNKNOWN);
+    if (!ask(call))
+        return false;
+    write_array(call, ORDER, given.peritab == graph ? NULL : given.peritab, call->lists.n);
+    write_array(call, INVERSE, given.permtab == graph ? NULL : given.permtab, call->lists.n);
+    return true;
 }
 
-EXPORTED int SCOTCH_graphOrder(void *graph, void *strategy, void *permtab, void *peritab,
-                               void *cblkptr, void *rangtab, void *treetab)
+static bool order_all(struct call *call)
 {
-    const struct real real = FIND_REAL(__func__, width_of);
-    if (is_answered(real, graph, -1, NULL, strategy,
-                    (void *[]){permtab, peritab, cblkptr, rangtab, treetab}))
-        return 0;
-    return real.function ? PASS_ON(((Order *)real.function)(graph, strategy, permtab, peritab,
-                                                            cblkptr, rangtab, treetab))
-                         : report_missing(__func__);
+    const struct graph_order *given = call->arguments;
+    read_lists(call->real, given->graph, &call->lists);
+    return order(call, given->graph, given->ordering);
 }
 
-EXPORTED int SCOTCH_graphOrderList(void *graph, word count, void *list, void *strategy,
-                                   void *permtab, void *peritab, void *cblkptr, void *rangtab,
-                                   void *treetab)
+static bool order_list(struct call *call)
 {
-    const struct real real = FIND_REAL(__func__, width_of);
-    const int64_t listed = value_of(count, real.width);
-    if (is_answered(real, graph, listed < 0 ? 0 : listed, list, strategy,
-                    (void *[]){permtab, peritab, cblkptr, rangtab, treetab}))
-        return 0;
-    return real.function
-               ? PASS_ON(((OrderList *)real.function)(graph, count, list, strategy, permtab,
-                                                      peritab, cblkptr, rangtab, treetab))
-               : report_missing(__func__);
+    const struct graph_order_list *given = call->arguments;
+    read_lists(call->real, given->graph, &call->lists);
+    if (!set_late(call, value_of(given->count, call->real.width), given->list))
+        return decline(call, UNKNOWN);
+    return order(call, given->graph, given->ordering);
 }
+
+static const struct contract
+    FOR_MUMPS = {SCOTCH, MUMPS_TREE, width_of, order_for_mumps, SCOTCH_ERROR, .is_weighted = false},
+    WEIGHTED = {SCOTCH, MUMPS_TREE, width_of, order_for_mumps, SCOTCH_ERROR, .is_weighted = true},
+    ORDER_ALL = {SCOTCH, PERMUTATIONS, width_of, order_all, .failure = SCOTCH_ERROR},
+    ORDER_LIST = {SCOTCH, PERMUTATIONS, width_of, order_list, .failure = SCOTCH_ERROR};
+
+STAND_IN_FOR(esmumps, FOR_MUMPS)
+STAND_IN_FOR(esmumpsv, WEIGHTED)
+STAND_IN_FOR(SCOTCH_graphOrder, ORDER_ALL)
+STAND_IN_FOR(SCOTCH_graphOrderList, ORDER_LIST)

@@ -55,6 +55,7 @@ static void copy_settings(void)
     for (int k = 0; k < LIBRARIES; k++)
         copied.stands_in_for[k] = !libraries || strcasestr(libraries, LIBRARY_NAMES[k]);
     copied.launch = find_launch();
+    copied.files = files_before(NULL);
 }
 
 /* Another library's constructor may call an ordering before ours has run. */

@@ -1,7 +1,8 @@
 /* What the parts of the stand-in library share. docs/stand-in.md describes its behaviour.
  *
- * amd.c, metis.c, pord.c and scotch.c each keep one library's contract. They describe a call, and
- * call.c either gets its answer from the helper process, or says to pass the call on.
+ * amd.c, metis.c, pord.c and scotch.c each keep one library's contract: they find the graph among
+ * a call's arguments, and copy the answer to its outputs. call.c decides whether to ask the helper
+ * process or to pass the call on. The helper puts the answer in the form that the library has.
  */
 
 #pragma once
@@ -11,7 +12,6 @@
 #include <stdint.h>
 
 #define EXPORTED __attribute__((visibility("default")))
-#define CALLER __builtin_return_address(0)
 
 enum library { METIS, SCOTCH, PORD, AMD, LIBRARIES };
 extern const char *const LIBRARY_NAMES[LIBRARIES];
@@ -32,8 +32,8 @@ enum outcome {
     PENDING = OUTCOMES
 };
 
-/* An integer that is passed by value. It fills a whole register or stack slot at either width, so
- * it can be passed on before its width is known. */
+/* An argument or a result. It fills a whole register or stack slot, whether it is a pointer or an
+ * integer of either width. So it can be passed on before its type is known. */
 typedef intptr_t word;
 
 /* Why a step failed, as part of a sentence. */
@@ -51,6 +51,7 @@ struct settings {
     int64_t min_rows;                /* Negative unless the user has given it. */
     bool is_quiet, stands_in_for[LIBRARIES];
     enum launch launch; /* What is known of the other processes of the job. */
+    int files;          /* How many libraries the program started with. */
 };
 
 const struct settings *settings(void);
@@ -59,7 +60,7 @@ const struct settings *settings(void);
 
 enum launch find_launch(void);
 bool is_one_of_several_ranks(void);
-_Noreturn void end_rank(void);
+_Noreturn void end_process(void);
 
 /* messages.c */
 
@@ -79,26 +80,21 @@ void note_flops(double theirs, double ours);
 /* real_library.c: the function that a call would have reached without this library. */
 
 struct real {
+    const char *name;
     const void *caller;
     void *function; /* NULL if there is none. */
     int width;      /* The bytes of an index, or 0 for a library that we do not know. */
 };
 
-/* The search would take longer than a tiny ordering, so `last` keeps its result. */
-struct real find_real(struct real *last, const void *caller, const char *name,
-                      int (*width_of)(const void *function));
-#define FIND_REAL(name, width_of)                                                                  \
-    ({                                                                                             \
-        static _Thread_local struct real found;                                                    \
-        find_real(&found, CALLER, name, width_of);                                                 \
-    })
+/* The search would take longer than a tiny ordering, so `real` keeps the last result. */
+void find_real(struct real *real, const void *caller, int (*width_of)(struct real));
 /* A symbol of the library that holds an address, or of one that it depends on. */
 void *symbol_near(const void *address, const char *name);
 /* A symbol of that very library. */
 void *symbol_beside(const void *address, const char *name);
 void *only_symbol(const char *name); /* Its one definition among all loaded libraries. */
 bool lies_in(const void *address, const char *part_of_a_functions_name);
-int report_missing(const char *name); /* Returns 1, the code of a failure. */
+int files_before(const void *address); /* In the order of loading; all of them, for NULL. */
 
 /* graph.c */
 
@@ -133,79 +129,80 @@ static inline int64_t value_of(word given, int width)
     return width == 4 ? (int32_t)given : given;
 }
 
-bool is_sound(const struct lists *lists, struct reason *why);
-bool copy_graph(const struct lists *lists, struct graph *graph); /* False if memory is short. */
-/* The exact flops of the Cholesky factor under the caller's order. Negative if memory is short. */
-double count_flops(const struct graph *graph, const void *order, int width);
-void free_graph(struct graph *graph);
-
-/* answer.c */
-
-struct answer {
-    int32_t *order; /* It owns the memory of all four arrays. */
-    /* The blocks tile the order. A parent comes after its children, or is -1. A block's front has
-     * its own rows and those below them in the factor. */
-    int32_t blocks, *widths, *parents, *fronts;
+/* A breadth-first search. Its order is reversed, comes from malloc, and is NULL if that failed. */
+struct search {
+    int32_t *order;
+    int64_t levels, largest_component;
 };
 
-enum shape { PERMUTATION, SUPERNODES, BINARY_TREE };
-
-bool allocate_answer(struct answer *answer, int64_t n, int64_t blocks);
-bool is_valid_answer(const struct answer *answer, int64_t n, enum shape shape);
-/* Reverse breadth-first order as one dense block, for when no better answer can be had. Returns the
- * number of levels, or 0 if memory is short. */
-int64_t order_by_levels(const struct graph *graph, struct answer *answer);
-/* Either array may be NULL. */
-void write_permutations(const struct lists *lists, const int32_t *order, void *perm, void *inverse);
-void write_mumps_tree(const struct lists *lists, const struct answer *answer, void *pe, void *nv);
+bool is_sound(const struct lists *lists, struct reason *why);
+bool copy_graph(const struct lists *lists, struct graph *graph); /* False if memory is short. */
+struct search search_levels(const struct graph *graph, const int32_t *skipped, int64_t count);
+/* The exact flops of the Cholesky factor under the caller's order. Negative if memory is short. */
+double count_flops(const struct graph *graph, const void *order, int width);
 
 /* call.c */
 
+/* An answer is the order and its inverse, and then the arrays of its form: see answers.py. */
+enum { ORDER, INVERSE, TREE };
+enum form { PERMUTATIONS, BINARY_TREE, AMD_TREE, MUMPS_TREE, PORD_TREE };
+
 struct call {
-    enum library library;
+    const struct contract *contract;
+    struct real real;
+    void *arguments; /* Each contract reads them as a struct of words and pointers. */
+    enum outcome outcome;
+    word result;
     struct lists lists;
-    enum shape shape;
-    const void *caller;
     int64_t levels; /* Of a binary tree. */
     int32_t *late;  /* Vertices that must end the order, from malloc; or NULL. */
     int64_t late_count;
-    enum outcome refusal; /* Why no graph of any size would be answered, unless it is ANSWERED. */
-    bool has_no_library;  /* Then even a small graph is ours. */
-    bool is_by_columns;   /* Whether the solver is taken to work column by column. */
-    double amds_flops;    /* Negative if there was no memory to count them. */
-    double seconds;       /* That the answer took. */
+    double amds_flops; /* Negative if there was no memory to count them. */
+    double seconds;    /* That the answer took. */
     bool is_copied;
     struct graph graph;
-    struct answer answer;
+    int32_t *answer;
 };
 
-/* Both steps return PENDING or ANSWERED if all is well. The first copies the graph. */
-enum outcome prepare(struct call *call);
-enum outcome ask(struct call *call);
-enum outcome prepare_and_ask(struct call *call);
-void end_call(struct call *call, enum outcome outcome);
-bool answer_for_mumps(struct call call, void *pe, void *nv);
+struct contract {
+    enum library library;
+    enum form form;
+    int (*width_of)(struct real);
+    bool (*handle)(struct call *); /* False, or no function, leaves the call to be passed on. */
+    word failure;                  /* The code of an error, or 0 if the function has none. */
+    bool is_weighted;              /* Whether MUMPS's array `nv` holds weights at first. */
+    bool is_by_columns;            /* Whether its callers are taken to work column by column. */
+};
 
-/* While a call is passed on, any ordering that it calls in its turn is passed on too. */
-extern _Thread_local int passing_on;
-#define PASS_ON(function_call)                                                                     \
-    ({                                                                                             \
-        passing_on++;                                                                              \
-        __auto_type result = (function_call);                                                      \
-        passing_on--;                                                                              \
-        result;                                                                                    \
-    })
+/* Every function is taken to have 15 arguments, as the longest has. The spare ones are whatever
+ * lies on the stack, and nothing uses them. */
+#define ARGUMENTS(T) T a, T b, T c, T d, T e, T f, T g, T h, T i, T j, T k, T l, T m, T n, T o
+#define STAND_IN_FOR(function, contract)                                                           \
+    EXPORTED word function(ARGUMENTS(word))                                                        \
+    {                                                                                              \
+        static _Thread_local struct real real = {.name = #function};                               \
+        find_real(&real, __builtin_return_address(0), contract.width_of);                          \
+        return serve(&contract, real, (word[]){ARGUMENTS()});                                      \
+    }
+
+word serve(const struct contract *contract, struct real real, word *arguments);
+word pass_on(const struct call *call);
+/* These return false once the call is not to be answered, and its outcome says why. */
+bool decline(struct call *call, enum outcome outcome);
+bool take_graph(struct call *call);
+bool ask(struct call *call); /* It takes the graph, if that is still to do. */
+/* Copy the start of the answer's array at this place. The output may be NULL. */
+void write_array(const struct call *call, int place, void *output, int64_t length);
 
 /* payback.c */
 
-#define FEWEST_ROWS_THAT_PAY 2000      /* Even a dense factor of fewer rows is too cheap. */
-enum outcome weigh(struct call *call); /* PENDING if it pays. */
+#define FEWEST_ROWS_THAT_PAY 2000 /* Even a dense factor of fewer rows is too cheap. */
+enum outcome weigh(const struct call *call); /* PENDING if it pays. */
 
 /* connection.c: the helper process. Only one thread at a time may call these. */
 
 /* The socket, or -1. `is_new` tells whether this call has started the helper. */
 int connect_to_helper(bool *is_new, struct reason *why);
-bool await_greeting(struct reason *why);
 void disconnect(void);
 bool adopts_orphans(void);
 
