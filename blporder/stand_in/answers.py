@@ -53,8 +53,8 @@ class Answers:
             order, tree = _binary_tree(graph, order, levels, sizes if len(weights) else None)
         elif form != Form.PERMUTATIONS:
             nodes = Supernodes(graph, sizes, order)
-            trees = {Form.AMD_TREE: nodes.for_amd, Form.MUMPS_TREE: nodes.for_mumps}
-            order, tree = nodes.order, trees.get(Form(form), nodes.for_pord)()
+            writers = nodes.for_amd, nodes.for_mumps, nodes.for_pord
+            order, tree = nodes.order, writers[form - Form.AMD_TREE]()
         del graph
         trim()
         parts = order, inverted(order), *tree

@@ -46,9 +46,8 @@ def variables(
 ) -> dict[str, str]:
     """The environment variables to add for the program."""
     path = sys.path if sys.flags.safe_path else sys.path[1:]  # Without the script's own folder.
-    options: dict[str, object]
-    options = {"preset": preset, "balanced": balanced, "seed": seed, "workers": workers}
-    options |= {"verbose": verbose, "path": [os.path.abspath(folder) for folder in path]}
+    ordering = {"preset": preset, "balanced": balanced, "seed": seed, "workers": workers}
+    options = {**ordering, "verbose": verbose, "path": [os.path.abspath(each) for each in path]}
     # AddressSanitizer would refuse to start behind another preloaded library.
     asan = [ASAN_AFTER_US, *os.environ.get("ASAN_OPTIONS", "").split(":")]
     return _preloading(find_library()) | {

@@ -14,8 +14,8 @@ from pathlib import Path
 
 SOURCES = Path(__file__).resolve().with_name("c")
 SHIPPED = SOURCES.with_name("shipped")
-FLAGS = ("-std=gnu11", "-D_GNU_SOURCE", "-O2", "-shared", "-fPIC", "-fvisibility=hidden")
-LIBRARIES = ("-pthread", "-ldl")
+FLAGS = ("-std=gnu11", "-D_GNU_SOURCE", "-O2", "-fno-strict-aliasing", "-fvisibility=hidden")
+LINKING = ("-shared", "-fPIC", "-pthread", "-ldl")
 PREFIX = "libblporder-"
 REMEDY = "install one, as with 'apt-get install gcc libc6-dev', or name yours in CC"
 
@@ -44,7 +44,7 @@ def build(target: Path, more_flags: Sequence[str] = ()) -> None:
     sources = sorted(map(str, SOURCES.glob("*.c")))
     with tempfile.TemporaryDirectory(dir=target.parent) as folder:
         draft = Path(folder, target.name)
-        command = [*_compiler(), *FLAGS, *more_flags, *sources, "-o", str(draft), *LIBRARIES]
+        command = [*_compiler(), *FLAGS, *more_flags, *sources, "-o", str(draft), *LINKING]
         run = subprocess.run(command, capture_output=True, text=True, errors="replace")
         if run.returncode or not draft.exists():
             cause = next((line for line in run.stderr.splitlines() if "error" in line), "it failed")

@@ -125,7 +125,7 @@ static bool order_columns(struct call *call)
 }
 
 static const struct contract
-    LISTS = {AMD, AMD_TREE, width_of, order_lists, .is_by_columns = false},
+    LISTS = {AMD, AMD_TREE, width_of, .handle = order_lists},
     COLUMNS = {AMD, AMD_TREE, width_of, order_columns, AMD_INVALID, .is_by_columns = true};
 
 STAND_IN_FOR(amd_2, LISTS)

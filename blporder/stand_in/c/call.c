@@ -102,6 +102,16 @@ void write_array(const struct call *call, int place, void *output, int64_t lengt
         set(output, call->lists.width, k, array[k] + base);
 }
 
+bool answer_for_mumps(struct call *call, void *pe, void *nv)
+{
+    call->lists.weights = call->contract->is_weighted ? nv : NULL;
+    if (!ask(call))
+        return false;
+    write_array(call, TREE, pe, call->lists.n);
+    write_array(call, TREE + 1, nv, call->lists.n);
+    return true;
+}
+
 static void end_call(struct call *call)
 {
     const int64_t n = call->lists.n, min_rows = settings()->min_rows;

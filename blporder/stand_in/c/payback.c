@@ -126,13 +126,13 @@ enum outcome weigh(const struct call *call)
     const struct size size = measure(graph, words, flags);
     const bool is_mesh = !is_network(graph, words);
     free(words);
-    const double ordering = time_for(size, THEIRS[library]);
+    const double ordering = time_for(size, THEIRS[library]), cost = START + time_for(size, OURS);
     double saved = call->amds_flops * (is_mesh ? SAVED[AMD] : SAVED_ON_NETWORKS);
-    if (library != AMD && is_mesh) {
+    if (library != AMD && is_mesh && ordering <= cost) { /* Otherwise it pays without a guess. */
         saved = guess_flops(graph, size) * SAVED[library];
         saved = saved < ordering / FLOP ? saved : ordering / FLOP;
     }
     if (saved < 0)
         return OUT_OF_MEMORY;
-    return ordering + price * saved > START + time_for(size, OURS) ? PENDING : TOO_SMALL;
+    return ordering + price * saved > cost ? PENDING : TOO_SMALL;
 }

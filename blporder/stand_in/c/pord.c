@@ -34,13 +34,8 @@ static bool order_for_mumps(struct call *call)
     lists->n = get(given->n, lists->width, 0), lists->base = 1;
     lists->starts = given->pe, lists->ends = given->pe + lists->width;
     lists->neighbors = given->adjncy;
-    lists->weights = call->contract->is_weighted ? given->nv : NULL;
-    if (!ask(call))
-        return false;
-    write_array(call, TREE, given->pe, lists->n);
-    write_array(call, TREE + 1, given->nv, lists->n);
     *given->status = 0;
-    return true;
+    return answer_for_mumps(call, given->pe, given->nv);
 }
 
 static bool order_graph(struct call *call)
@@ -70,7 +65,7 @@ static bool order_graph(struct call *call)
 static const struct contract
     FOR_MUMPS = {PORD, MUMPS_TREE, width_of, order_for_mumps, .is_weighted = false},
     WEIGHTED = {PORD, MUMPS_TREE, width_of, order_for_mumps, .is_weighted = true},
-    ORDER_GRAPH = {PORD, PORD_TREE, width_of, order_graph, .is_weighted = true};
+    ORDER_GRAPH = {PORD, PORD_TREE, width_of, .handle = order_graph};
 
 STAND_IN_FOR(mumps_pordf_, FOR_MUMPS)
 STAND_IN_FOR(mumps_pordf_wnd_, WEIGHTED)

@@ -89,7 +89,7 @@ static enum outcome exchange(int socket, struct call *call, struct reason *why)
         if (strncmp(line, NOTICE, strlen(NOTICE)))
             outcome = fail(strstr(line, "out of memory") ? OUT_OF_MEMORY : FAILED, why,
                            "the helper failed: %s", line);
-        else if (!settings()->is_quiet)
+        else
             say("%s", line + strlen(NOTICE));
     }
     return outcome;

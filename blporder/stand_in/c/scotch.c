@@ -54,12 +54,7 @@ static bool order_for_mumps(struct call *call)
     struct lists *lists = &call->lists;
     lists->n = value_of(given->n, lists->width), lists->base = 1;
     lists->starts = given->pe, lists->lengths = given->len, lists->neighbors = given->iw;
-    lists->weights = call->contract->is_weighted ? given->nv : NULL;
-    if (!ask(call))
-        return false;
-    write_array(call, TREE, given->pe, lists->n);
-    write_array(call, TREE + 1, given->nv, lists->n);
-    return true;
+    return answer_for_mumps(call, given->pe, given->nv);
 }
 
 /* Scotch's own function also finds the graph that is bound to a context. */

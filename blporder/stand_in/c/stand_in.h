@@ -191,6 +191,7 @@ word pass_on(const struct call *call);
 bool decline(struct call *call, enum outcome outcome);
 bool take_graph(struct call *call);
 bool ask(struct call *call); /* It takes the graph, if that is still to do. */
+bool answer_for_mumps(struct call *call, void *pe, void *nv); /* For Scotch and PORD alike. */
 /* Copy the start of the answer's array at this place. The output may be NULL. */
 void write_array(const struct call *call, int place, void *output, int64_t length);
 
