@@ -60,7 +60,7 @@ def check_osqp(python):
     """It tells no count of its own, so the closing notice must show the saving."""
     command = [*RUN, python, HERE / "with_cvxpy.py"]
     said = subprocess.run(command, capture_output=True, text=True, check=True).stderr
-    found = re.search(r"answered 1 of 1 call to AMD.*\((\d+)% saved", said)
+    found = re.search(r"answered 1 of 1 call to AMD.*\((\d+)% saved\)", said)
     is_right = found and int(found[1]) > 30
     print(f"{'OSQP, by CVXPY':18} {found[0] if found else said}", "" if is_right else "FAILED")
     return not is_right
