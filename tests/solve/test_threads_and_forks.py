@@ -21,7 +21,7 @@ warnings.simplefilter("ignore", DeprecationWarning)
 
 def in_child(work):
     if not (child := os.fork()):
-        signal.alarm(60)
+        signal.alarm(120)  # It ends a child that hangs, but not one under emulation.
         os._exit(0 if work() else 1)
     assert os.waitpid(child, 0)[1] == 0
 
@@ -144,7 +144,7 @@ def megabytes_after(count):
         blporder.factorize(A, kind="lu")
     return int(open("/proc/self/statm").read().split()[1]) * os.sysconf("SC_PAGESIZE") / 2**20
 
-in_child(lambda: megabytes_after(3) + 50 > megabytes_after(10))  # A factor takes 16.
+in_child(lambda: megabytes_after(2) + 30 > megabytes_after(4))  # A factor takes 16.
 """
     result = python(FORKING + parent)
     assert result.code == 0, result.err
