@@ -106,7 +106,7 @@ class Supernodes:
         return self._of_vertex, *(np.resize(each, len(self.order)) for each in arrays)
 
     def _links(self, principals: Ints) -> NDArray[Any]:
-        """A principal vertex links to its parent's, or -1. Every other vertex links to its own."""
+        """Each vertex links to its supernode's principal vertex, and that one to its parent's."""
         links = principals[self._of_vertex]
         links[principals] = np.append(principals, -1)[self._parents]
         return links

@@ -1,7 +1,7 @@
 """The helper process, which orders the graphs that the C library sends it.
 
-The library runs this file as a script, with the options as JSON. With a second argument, it leaves
-the program's family. Standard input and standard error are one socket to the program.
+The library runs this file as a script, with the options as JSON. With a second argument, it forks,
+so that it is no child of the program. Standard input and error are one socket to the program.
 
 - A request is six 64-bit integers: the answer's form, a tree's levels, and the numbers of vertices,
   list entries, weights and late vertices. The 64-bit offsets follow, and then those three 32-bit

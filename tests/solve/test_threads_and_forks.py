@@ -21,7 +21,7 @@ warnings.simplefilter("ignore", DeprecationWarning)
 
 def in_child(work):
     if not (child := os.fork()):
-        signal.alarm(120)  # It ends a child that hangs, but not one under emulation.
+        signal.alarm(120)  # It ends a child that hangs. An emulator needs much of this time.
         os._exit(0 if work() else 1)
     assert os.waitpid(child, 0)[1] == 0
 

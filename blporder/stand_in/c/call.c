@@ -97,7 +97,7 @@ bool ask(struct call *call)
 void write_array(const struct call *call, int place, void *output, int64_t length)
 {
     const int32_t *array = call->answer + place * call->lists.n;
-    const int64_t base = place < TREE ? call->lists.base : 0; /* Each tree has its own numbering. */
+    const int64_t base = place < TREE ? call->lists.base : 0; /* A tree has its base already. */
     for (int64_t k = 0; output && k < length; k++)
         set(output, call->lists.width, k, array[k] + base);
 }

@@ -1,7 +1,7 @@
 /* The socket to the helper, which is started if need be. It ends once that socket is closed.
  *
- * The helper leaves the program's family at once, so that no `wait` of the program's sees it. A
- * program that adopts orphans would get it back. So there it stays our child, for one call.
+ * The helper forks and its parent exits, so that no `wait` of the program's sees it. A program
+ * that adopts orphans would get it back. So there it stays our child, for one call.
  */
 
 #include <errno.h>
@@ -23,7 +23,7 @@
 
 static int our_end = -1;
 static ino_t our_inode;
-static pid_t starter; /* Our child, until it has left the helper behind. */
+static pid_t starter; /* Our child, which forks the helper and exits. */
 /* A fork waits for this, or its child could hold a socket open that nobody knows of. */
 static pthread_mutex_t changing = PTHREAD_MUTEX_INITIALIZER;
 

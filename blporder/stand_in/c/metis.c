@@ -131,10 +131,10 @@ static bool node_ndp(struct call *call)
     return order(call, given->perm, given->iperm, given->sizes);
 }
 
-/* METIS 4's ordering with weights is only counted, so that the closing notice is true. */
 static const struct contract
     NODE_ND = {METIS, PERMUTATIONS, width_of, node_nd, .failure = METIS_ERROR_INPUT},
     NODE_NDP = {METIS, BINARY_TREE, width_of, node_ndp, .failure = METIS_ERROR_INPUT},
+    /* METIS 4's ordering with weights is only counted, so that the closing notice is true. */
     NODE_WND = {METIS, PERMUTATIONS, width_of, .handle = NULL, .failure = METIS_ERROR_INPUT};
 
 STAND_IN_FOR(METIS_NodeND, NODE_ND)

@@ -83,8 +83,8 @@ static bool is_network(const struct graph *graph, int32_t *degrees)
     return squares * (double)graph->n > 2 * ends * ends;
 }
 
-/* If the outer levels fall into k equal parts, they have k separators with 1/k³ of the flops each.
- * The result is negative if memory is short. */
+/* If the half that the search reaches last falls into k equal parts, it has k separators, each with
+ * 1/k³ of the flops. The result is negative if memory is short. */
 static double guess_flops(const struct graph *graph, struct size size)
 {
     const struct search whole = search_levels(graph, NULL, 0);
@@ -128,7 +128,7 @@ enum outcome weigh(const struct call *call)
     free(words);
     const double ordering = time_for(size, THEIRS[library]), cost = START + time_for(size, OURS);
     double saved = call->amds_flops * (is_mesh ? SAVED[AMD] : SAVED_ON_NETWORKS);
-    if (library != AMD && is_mesh && ordering <= cost) { /* Otherwise it pays without a guess. */
+    if (library != AMD && is_mesh && ordering <= cost) { /* Else the guess cannot matter. */
         saved = guess_flops(graph, size) * SAVED[library];
         saved = saved < ordering / FLOP ? saved : ordering / FLOP;
     }

@@ -16,7 +16,7 @@ struct pordf {
 enum { XADJ, ADJNCY, VWGHT };
 enum { NCOLFACTOR, NCOLUPDATE, PARENT, VTX2FRONT = 5 };
 
-/* Only MUMPS tells the width of PORD's indices. It has the outer function, and calls the inner. */
+/* Only MUMPS tells PORD's index width. It defines mumps_pordf_, and it calls SPACE_ordering. */
 static int width_of(struct real real)
 {
     const void *in_mumps = lies_in(real.function, "mumps") ? real.function : real.caller;

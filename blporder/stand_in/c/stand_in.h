@@ -41,7 +41,7 @@ struct reason {
     char text[400];
 };
 
-/* settings.c: what `blporder run` and the MPI launcher have put in the environment. */
+/* settings.c: what held as the program started, mostly from its environment. */
 
 enum launch { NO_LAUNCHER, ALL_UNDER_RUN, SOME_UNDER_RUN };
 
@@ -94,7 +94,7 @@ void *symbol_near(const void *address, const char *name);
 void *symbol_beside(const void *address, const char *name);
 void *only_symbol(const char *name); /* Its one definition among all loaded libraries. */
 bool lies_in(const void *address, const char *part_of_a_functions_name);
-int files_before(const void *address); /* In the order of loading; all of them, for NULL. */
+int files_before(const void *address); /* Those loaded before its file; all, for NULL. */
 
 /* graph.c */
 
@@ -168,7 +168,7 @@ struct contract {
     enum library library;
     enum form form;
     int (*width_of)(struct real);
-    bool (*handle)(struct call *); /* False, or no function, leaves the call to be passed on. */
+    bool (*handle)(struct call *); /* The call is passed on if this is NULL or returns false. */
     word failure;                  /* The code of an error, or 0 if the function has none. */
     bool is_weighted;              /* Whether MUMPS's array `nv` holds weights at first. */
     bool is_by_columns;            /* Whether its callers are taken to work column by column. */
@@ -190,9 +190,9 @@ word pass_on(const struct call *call);
 /* These return false once the call is not to be answered, and its outcome says why. */
 bool decline(struct call *call, enum outcome outcome);
 bool take_graph(struct call *call);
-bool ask(struct call *call); /* It takes the graph, if that is still to do. */
+bool ask(struct call *call); /* It calls take_graph first, if need be. */
 bool answer_for_mumps(struct call *call, void *pe, void *nv); /* For Scotch and PORD alike. */
-/* Copy the start of the answer's array at this place. The output may be NULL. */
+/* Copy `length` entries of array ORDER, INVERSE or TREE + k to the output, unless that is NULL. */
 void write_array(const struct call *call, int place, void *output, int64_t length);
 
 /* payback.c */
